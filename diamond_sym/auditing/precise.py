@@ -8,9 +8,11 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+import sympy
 from mpmath.libmp import finf, fnan, fninf, to_rational
 from sympy import Basic, Piecewise, Symbol
 
+from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.symbolic.enclosure import interval_context, interval_functions
 
 DIGITS = 80
@@ -22,7 +24,7 @@ Box = Mapping[Symbol, tuple[Fraction, Fraction]]
 _iv = interval_context(DIGITS)
 _ANYTHING = _iv.mpf(["-inf", "inf"])
 _AT_A_POINT = interval_functions(_iv)
-_least, _most = _AT_A_POINT["Min"], _AT_A_POINT["Max"]
+_least, _most = _AT_A_POINT[sympy.Min], _AT_A_POINT[sympy.Max]
 
 
 def as_typed(value: Any) -> Fraction:
@@ -61,7 +63,7 @@ def _evaluate(node: Basic, value: Callable[[Basic], Any]) -> Any:
             if value(case).a == 1:
                 return _hull(*possible)
         return _ANYTHING
-    function = _FUNCTIONS.get(type(node).__name__)
+    function = _FUNCTIONS.get(type(node))
     return function(*map(value, node.args)) if function else _ANYTHING
 
 
@@ -117,22 +119,22 @@ def _equal(x: Any, y: Any) -> Any:
     return _least(_at_most(x, y), _at_most(y, x))
 
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
     **_AT_A_POINT,
-    "Pow": _power,
-    "C": _capacity,
-    "Cmimo": _mimo,
-    "UpperBound": operator.pos,
-    "log": lambda x: _on_half_line(_iv.log, x),
-    "BooleanTrue": lambda: _iv.one,
-    "BooleanFalse": lambda: _iv.zero,
-    "LessThan": _at_most,
-    "GreaterThan": lambda x, y: _at_most(y, x),
-    "StrictLessThan": lambda x, y: 1 - _at_most(y, x),
-    "StrictGreaterThan": lambda x, y: 1 - _at_most(x, y),
-    "Equality": _equal,
-    "Unequality": lambda x, y: 1 - _equal(x, y),
-    "And": _least,
-    "Or": _most,
-    "Not": lambda x: 1 - x,
+    sympy.Pow: _power,
+    C: _capacity,
+    Cmimo: _mimo,
+    UpperBound: operator.pos,
+    sympy.log: lambda x: _on_half_line(_iv.log, x),
+    type(sympy.true): lambda: _iv.one,
+    type(sympy.false): lambda: _iv.zero,
+    sympy.Le: _at_most,
+    sympy.Ge: lambda x, y: _at_most(y, x),
+    sympy.Lt: lambda x, y: 1 - _at_most(y, x),
+    sympy.Gt: lambda x, y: 1 - _at_most(x, y),
+    sympy.Eq: _equal,
+    sympy.Ne: lambda x, y: 1 - _equal(x, y),
+    sympy.And: _least,
+    sympy.Or: _most,
+    sympy.Not: lambda x: 1 - x,
 }

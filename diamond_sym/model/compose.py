@@ -18,6 +18,7 @@ from diamond_sym.model.symbols import (
     F,
     flow_of,
     gamma,
+    in_state,
     link_of,
     mu,
     split_part,
@@ -92,7 +93,7 @@ def _swapped(symbol: Symbol, swap: dict[int, int], network: Network) -> Symbol:
     if link := link_of(symbol):
         return gamma(link.translate(swap))
     if state := state_of(symbol):
-        return with_part(mu(image(state)), part)
+        return in_state(symbol, image(state))
     if flow := flow_of(symbol):
         ends = flow.sender.translate(swap), flow.receiver.translate(swap)
         return with_part(F(*ends, image(flow.state)), part)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from sympy import And, Basic, Expr, Symbol, false, log, true
+from sympy import And, Basic, Expr, Symbol, false, true
 from sympy.core.relational import Relational
 
 from diamond_sym.model.errors import SpecError
@@ -72,18 +72,10 @@ def as_constraints(written: Any) -> tuple[Constraint, ...]:
         if isinstance(item, Constraint):
             constraints.append(item)
         elif isinstance(item, Relational) and item.rel_op in _SENSES:
-            lhs, rhs = map(_with_natural_logs, item.args)
-            constraints.append(Constraint(lhs, _SENSES[item.rel_op], rhs))
+            constraints.append(Constraint(item.lhs, _SENSES[item.rel_op], item.rhs))
         elif item is not true:
             raise SpecError(f"constraint {len(constraints) + 1} {_complaint(item)}")
     return tuple(constraints)
-
-
-def _with_natural_logs(side: Expr) -> Expr:
-    """`log(x, 2, evaluate=False)` keeps its base as a second argument, which nothing else reads."""
-    return side.replace(
-        lambda node: isinstance(node, log) and len(node.args) > 1, lambda node: log(*node.args)
-    )
 
 
 def _flatten(written: Any) -> Iterator[Any]:

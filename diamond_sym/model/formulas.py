@@ -13,15 +13,17 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import sympy
 from numpy.typing import NDArray
-from sympy import Basic, Piecewise, Symbol, expand, log, true
+from sympy import Basic, Number, Piecewise, Symbol, expand, log, true
 
+from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import link_of, symbols_in
 
 Array = NDArray[np.float64]
-Arithmetic = Mapping[str, Callable[..., Any]]
-"""The function to run for each sympy class, by the class's name."""
+Arithmetic = Mapping[type, Callable[..., Any]]
+"""The function to run for each sympy class."""
 
 _ALMOST_OFF = 1e-60  # stands for an SNR of zero where a formula has only a limit there
 
@@ -50,30 +52,30 @@ def _cases(*pairs: Any) -> Array:
 
 
 FLOATS: Arithmetic = {
-    "Number": np.float64,
-    "Add": _fold(operator.add),
-    "Mul": _fold(operator.mul),
-    "Pow": operator.pow,
-    "Min": _fold(np.minimum),
-    "Max": _fold(np.maximum),
-    "C": _capacity,
-    "Cmimo": _mimo,
-    "UpperBound": operator.pos,
-    "log": _log,
-    "exp": np.exp,
-    "Abs": np.abs,
-    "sin": np.sin,
-    "cos": np.cos,
-    "Piecewise": _cases,
-    "LessThan": operator.le,
-    "StrictLessThan": operator.lt,
-    "GreaterThan": operator.ge,
-    "StrictGreaterThan": operator.gt,
-    "Equality": operator.eq,
-    "Unequality": operator.ne,
-    "And": _fold(np.logical_and),
-    "Or": _fold(np.logical_or),
-    "Not": np.logical_not,
+    sympy.Number: np.float64,
+    sympy.Add: _fold(operator.add),
+    sympy.Mul: _fold(operator.mul),
+    sympy.Pow: operator.pow,
+    sympy.Min: _fold(np.minimum),
+    sympy.Max: _fold(np.maximum),
+    C: _capacity,
+    Cmimo: _mimo,
+    UpperBound: operator.pos,
+    sympy.log: _log,
+    sympy.exp: np.exp,
+    sympy.Abs: np.abs,
+    sympy.sin: np.sin,
+    sympy.cos: np.cos,
+    sympy.Piecewise: _cases,
+    sympy.Le: operator.le,
+    sympy.Lt: operator.lt,
+    sympy.Ge: operator.ge,
+    sympy.Gt: operator.gt,
+    sympy.Eq: operator.eq,
+    sympy.Ne: operator.ne,
+    sympy.And: _fold(np.logical_and),
+    sympy.Or: _fold(np.logical_or),
+    sympy.Not: np.logical_not,
 }
 
 
@@ -81,10 +83,10 @@ class Formulas:
     """Expressions in SNRs and tuning parameters, as one list of steps."""
 
     def __init__(self, expressions: Iterable[Basic]) -> None:
-        self._steps: list[tuple[str, Any]] = []
+        self._steps: list[tuple[type, Any]] = []
         slots: dict[Basic, int] = {}
         self._results = [self._add(each, slots) for each in expressions]
-        self.symbols = tuple(symbol for name, symbol in self._steps if name == "Symbol")
+        self.symbols = tuple(symbol for kind, symbol in self._steps if kind is Symbol)
         self._snrs = [symbol for symbol in self.symbols if link_of(symbol)]
 
     def __len__(self) -> int:
@@ -108,13 +110,13 @@ class Formulas:
         """The expressions' values in any arithmetic."""
         done: list[Any] = []
         with np.errstate(all="ignore"):
-            for name, operands in self._steps:
-                if name == "Symbol":
+            for kind, operands in self._steps:
+                if kind is Symbol:
                     done.append(values[operands])
-                elif name == "Number":
-                    done.append(arithmetic[name](operands))
+                elif kind is Number:
+                    done.append(arithmetic[kind](operands))
                 else:
-                    done.append(arithmetic[name](*[done[slot] for slot in operands]))
+                    done.append(arithmetic[kind](*[done[slot] for slot in operands]))
         return [done[slot] for slot in self._results]
 
     def _stacked(self, arrays: Mapping[Symbol, Array]) -> Array:
@@ -125,17 +127,17 @@ class Formulas:
 
     def _add(self, node: Basic, slots: dict[Basic, int]) -> int:
         if node not in slots:
-            name = type(node).__name__
-            step: tuple[str, Any]
+            kind = type(node)
+            step: tuple[type, Any]
             if node.is_Symbol:
-                step = "Symbol", node
+                step = Symbol, node
             elif not symbols_in(node):
-                step = "Number", _number(node)
-            elif name in FLOATS:
-                step = name, [self._add(part, slots) for part in _operands(node)]
+                step = Number, _number(node)
+            elif kind in FLOATS:
+                step = kind, [self._add(part, slots) for part in _operands(node)]
             else:
                 raise SpecError(
-                    f"cannot evaluate {name} in {node}. Coefficients are built from arithmetic, "
+                    f"cannot evaluate {kind} in {node}. Coefficients are built from arithmetic, "
                     "C, log, exp, sqrt, Abs, sin, cos, Min, Max and Piecewise."
                 )
             slots[node] = len(self._steps)

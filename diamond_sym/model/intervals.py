@@ -10,8 +10,10 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Expr, Symbol
+import sympy
+from sympy import Add, And, Expr, Max, Min, Or, Symbol, exp, log
 
+from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.channel import MAX_DB
 from diamond_sym.model.formulas import FLOATS, Arithmetic, Formulas
 from diamond_sym.model.symbols import symbols_in
@@ -96,26 +98,25 @@ def _negation(x: Interval) -> Interval:
 
 
 def _equal(x: Interval, y: Interval) -> Interval:
-    return INTERVALS["And"](_at_most(x, y), _at_most(y, x))
+    return INTERVALS[sympy.And](_at_most(x, y), _at_most(y, x))
 
+
+_RISING = (Add, Min, Max, C, Cmimo, UpperBound, log, exp, And, Or)
 
 INTERVALS: Arithmetic = {
-    **{
-        name: _increasing(FLOATS[name])
-        for name in ("Add", "Min", "Max", "C", "Cmimo", "UpperBound", "log", "exp", "And", "Or")
-    },
-    "Number": lambda value: Interval(np.float64(value), np.float64(value)),
-    "Mul": lambda *factors: reduce(_times, factors),
-    "Pow": _power,
-    "Abs": _absolute,
-    "sin": _wave(np.sin),
-    "cos": _wave(np.cos),
-    "Piecewise": _cases,
-    "LessThan": _at_most,
-    "GreaterThan": lambda x, y: _at_most(y, x),
-    "StrictLessThan": lambda x, y: _negation(_at_most(y, x)),
-    "StrictGreaterThan": lambda x, y: _negation(_at_most(x, y)),
-    "Equality": _equal,
-    "Unequality": lambda x, y: _negation(_equal(x, y)),
-    "Not": _negation,
+    **{kind: _increasing(FLOATS[kind]) for kind in _RISING},
+    sympy.Number: lambda value: Interval(np.float64(value), np.float64(value)),
+    sympy.Mul: lambda *factors: reduce(_times, factors),
+    sympy.Pow: _power,
+    sympy.Abs: _absolute,
+    sympy.sin: _wave(np.sin),
+    sympy.cos: _wave(np.cos),
+    sympy.Piecewise: _cases,
+    sympy.Le: _at_most,
+    sympy.Ge: lambda x, y: _at_most(y, x),
+    sympy.Lt: lambda x, y: _negation(_at_most(y, x)),
+    sympy.Gt: lambda x, y: _negation(_at_most(x, y)),
+    sympy.Eq: _equal,
+    sympy.Ne: lambda x, y: _negation(_equal(x, y)),
+    sympy.Not: _negation,
 }

@@ -14,7 +14,7 @@ from sympy import Basic, Expr, Float, Function, Max, Mul, Piecewise, Pow, S, Sym
 from sympy.logic.boolalg import BooleanFunction
 
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.symbols import link_of, state_of, symbol_order, symbols_in
+from diamond_sym.model.symbols import is_share, link_of, symbol_order, symbols_in
 
 _RATE, _FLOW, _OTHER, _SHARE, _SNR = range(5)  # the ranks of `symbol_order`, and one more
 _PER_BIT = 1 / log(2)
@@ -64,8 +64,8 @@ class Notation:
 
     def symbol(self, symbol: Symbol) -> str:
         """A symbol. A name that could be read as a formula is quoted."""
-        is_clear = re.fullmatch(r"[^\W\d](\w|\^\d|\^?\{[\w,]+\}|\[\d+\])*", symbol.name)
-        return symbol.name if is_clear else repr(symbol.name)
+        is_clear = re.fullmatch(r"[^\W\d](\w|\^\d|\^?\{[\w,]+\}|\[\d+\])*'*", symbol.name)
+        return symbol.name if is_clear or is_share(symbol) else repr(symbol.name)
 
     def decimal(self, digits: str) -> str:
         """A number, given as Python writes it."""
@@ -144,7 +144,7 @@ class Notation:
         if above and not below:
             return sign + self.factors([number] * (number != 1) + above)
         top, bottom = number.as_numer_denom()
-        shares = [f for f in above if f.is_Symbol and state_of(f)]
+        shares = [f for f in above if is_share(f)]
         above = [top] * (top != 1) + [f for f in above if f not in shares]
         below = [bottom] * (bottom != 1) + below
         ratio = self.quotient(above or [top], below) if below else self.write(top)

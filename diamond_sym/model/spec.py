@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
-from sympy import Symbol
+from sympy import Basic, Indexed, IndexedBase, Interval, Symbol
 
 from diamond_sym.model.constraint import Constraint, as_constraints
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.errors import InputError, SpecError, unknown_name
+from diamond_sym.model.intake import name_of, named_apart, require_continuous, written_out
 from diamond_sym.model.network import Network, is_link, link_name
 from diamond_sym.model.symbols import (
     F,
@@ -21,8 +22,10 @@ from diamond_sym.model.symbols import (
     R_b,
     canonical,
     flow_of,
+    in_state,
+    is_own,
+    is_share,
     link_of,
-    mu,
     split_part,
     state_of,
     symbol_order,
@@ -63,6 +66,7 @@ class Spec(Displayed):
         network: Where it is valid: a network, a list of networks, or `"any"`.
         constraints: sympy relations, or a function that makes them for a `Network`.
         tuning: The range of each design parameter, or a function that makes them for a `Network`.
+            A range is a pair, whose ends may be infinite, or a sympy `Interval`.
         split: Whether a state may be shared among several values of its tuning parameters.
         summary: One line on what it is.
         assumes: Why it is not valid on other networks.
@@ -183,7 +187,7 @@ class Spec(Displayed):
     @property
     def shares(self) -> tuple[Symbol, ...]:
         """The time shares that the constraints mention."""
-        return tuple(symbol for symbol in self.unknowns if state_of(symbol))
+        return tuple(symbol for symbol in self.unknowns if is_share(symbol))
 
     def row_name(self, index: int) -> str:
         """What to call `constraints[index]`: its label, else its line, else its position."""
@@ -197,20 +201,44 @@ class Spec(Displayed):
             written(network) if callable(written) else written
             for written in map(self._written.get, ("constraints", "tuning", "split"))
         )
-        rows = []
-        resolved: dict[Symbol, Symbol] = {}
-        for number, row in enumerate(as_constraints(constraints), start=1):
-            try:
-                resolved |= {old: _resolve(old, network) for old in row.symbols - resolved.keys()}
-            except InputError as error:
-                where = f"line {row.line}" if row.line else f"constraint {number}"
-                raise SpecError(f"{self.name}, {where}: {error}") from None
-            rows.append(row.substitute({old: new for old, new in resolved.items() if old != new}))
-        ranges = _ranges(tuning)
-        chosen = ranges if split is True else [canonical(symbol) for symbol in split or ()]
+        rows = self._each(as_constraints(constraints), _written_out)
+        used = set().union(*(row.symbols for row in rows))
+        given = {s: ends for key, ends in _ranges(tuning).items() for s in _members(key, used)}
+        chosen = given if split is True else [s for key in split or () for s in _members(key, used)]
+        try:
+            names = named_apart(used, given)
+        except InputError as error:
+            raise SpecError(f"{self.name}: {error}") from None
+        ranges = {canonical(names.get(symbol, symbol)): ends for symbol, ends in given.items()}
+
+        @cache
+        def resolved(symbol: Basic) -> Symbol:
+            known = _resolve(names.get(symbol, symbol), network)
+            require_continuous(symbol, is_parameter=known in ranges)
+            return known
+
+        def with_known_symbols(row: Constraint) -> Constraint:
+            return row.substitute({s: new for s in row.symbols if (new := resolved(s)) != s})
+
+        rows = self._each(rows, with_known_symbols)
+        chosen = frozenset(Symbol(name_of(names.get(symbol, symbol))) for symbol in chosen)
         if strangers := set(chosen) - set(ranges):
             raise SpecError(f"{self.name}: `split` names {strangers.pop()}, which `tuning` lacks.")
-        return _Body(tuple(rows), MappingProxyType(ranges), frozenset(chosen))
+        return _Body(rows, MappingProxyType(ranges), chosen)
+
+    def _each(
+        self, rows: Iterable[Constraint], change: Callable[[Constraint], Constraint]
+    ) -> tuple[Constraint, ...]:
+        """Each row changed, or an error that names the row that cannot be."""
+        changed: list[Constraint] = []
+        for index, row in enumerate(rows):
+            try:
+                changed.append(change(row))
+            except InputError as error:
+                where = f"line {row.line}" if row.line else f"constraint {index + 1}"
+                label = f" ({row.label})" * bool(row.label)
+                raise SpecError(f"{self.name}, {where}{label}: {error}") from None
+        return tuple(changed)
 
     def _why_not_on(self, network: Network) -> str:
         nearest = min(self.networks, key=lambda valid: len(set(valid.links) ^ set(network.links)))
@@ -257,20 +285,36 @@ def _networks(written: Any) -> tuple[Network, ...]:
     return tuple(map(Network, items))
 
 
-def _ranges(tuning: Any) -> dict[Symbol, tuple[float, float]]:
+def _written_out(row: Constraint) -> Constraint:
+    return replace(row, lhs=written_out(row.lhs), rhs=written_out(row.rhs))
+
+
+def _members(key: Basic, used: Iterable[Basic]) -> list[Basic]:
+    """The symbols that a key of `tuning` stands for: an `IndexedBase` stands for all of its own."""
+    if not isinstance(key, IndexedBase):
+        return [key]
+    return sorted((s for s in used if isinstance(s, Indexed) and s.base == key), key=str)
+
+
+def _ranges(tuning: Any) -> dict[Basic, tuple[float, float]]:
+    """Each range by its two ends. A region is closed, so an open range means its closure."""
     if not isinstance(tuning, Mapping):
         raise SpecError("`tuning` maps each parameter to its range, as in {eta: (0, 1)}.")
     ranges = {}
     for symbol, ends in tuning.items():
-        if not isinstance(symbol, Symbol) or link_of(symbol) or symbol_order(symbol)[0] != 2:
+        is_symbol = isinstance(symbol, Symbol | Indexed | IndexedBase)
+        if not is_symbol or not is_own(Symbol(name_of(symbol))):
             raise SpecError(f"`tuning` names {symbol!r}. A parameter is a sympy Symbol of its own.")
         try:
-            low, high = map(float, ends)
+            low, high = map(float, ends.args[:2] if isinstance(ends, Interval) else ends)
         except (TypeError, ValueError):
             low = high = math.nan
-        if not -math.inf < low <= high < math.inf:
-            raise SpecError(f"the range of {symbol} is {ends!r}. Give finite (lowest, highest).")
-        ranges[canonical(symbol)] = (low, high)
+        if not low <= high or math.inf in (low, -high):
+            raise SpecError(
+                f"the range of {symbol} is {ends!r}. Give two numbers (lowest, highest), as in "
+                "(0, 1) or (0, math.inf). An end that is a formula goes in a constraint."
+            )
+        ranges[symbol] = (low, high)
     return ranges
 
 
@@ -278,7 +322,7 @@ def _resolve(symbol: Symbol, network: Network) -> Symbol:
     """The symbol as `network` knows it: its state a number, and its link one that exists."""
     link, part = link_of(symbol), split_part(symbol)[1]
     if (state := state_of(symbol)) is not None:
-        return with_part(mu(network.state(state)), part)
+        return in_state(symbol, network.state(state))
     if flow := flow_of(symbol):
         link = link_name(flow.sender + flow.receiver)
         symbol = with_part(F(flow.sender, flow.receiver, network.state(flow.state)), part)

@@ -2,7 +2,8 @@
 
 A symbol's meaning is its name, so it survives substitution and pickling. Unknowns carry no sympy
 assumptions, because sympy would turn a row such as `R_a >= 0` into `True`. A name may end in a
-part, as in `mu_9[2]`: protocols that share time each have their own part of a state.
+part, as in `mu_9[2]`: protocols that share time each have their own part of a state. A time share
+may have a mode, as in `mu_13(beam to a)`, and `mu_*` is time for which no state is named.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from functools import lru_cache
 from numbers import Integral
 from typing import NamedTuple
 
-from sympy import Basic, Symbol
+from sympy import Basic, Indexed, Symbol
 
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import NODES, State, is_link, link_name, transmitters_named
@@ -24,8 +25,11 @@ StateName = int | str | State | Iterable[str]
 R_a = Symbol("R_a")
 R_b = Symbol("R_b")
 RATES = {"a": R_a, "b": R_b}
+LEFTOVER = Symbol("mu_*")
+"""The share of the time that a spec gives to no state by name."""
 
 _STATE = r"(\d+|\{[ab1-8,]+\})"
+_SHARE = re.compile(rf"mu_(?:{_STATE}|\*)(?:\((.+)\))?")
 _PART = re.compile(r"(.+)\[(\d+)\]")
 
 
@@ -37,9 +41,18 @@ class Flow(NamedTuple):
     state: int | str
 
 
-def mu(state: StateName) -> Symbol:
-    """The fraction of time in a state: `mu(9)`, or by its transmitters `mu("a b 2")`."""
-    return Symbol(f"mu_{_state_text(state)}")
+def mu(state: StateName, mode: str | int | None = None) -> Symbol:
+    """The fraction of time in a state: `mu(9)`, or by its transmitters `mu("a b 2")`.
+
+    A `mode` names one of several uses of the state, each with a share of its own, as in
+    `mu(13, "beam to a")`. `mu(13)` is then one more use, and not their sum.
+    """
+    return _share(_state_text(state), mode)
+
+
+def unnamed_share(mode: str | int | None = None) -> Symbol:
+    """A fraction of time that is not known to belong to one state."""
+    return _share("*", mode)
 
 
 def F(sender: str | int, receiver: str | int, state: StateName) -> Symbol:
@@ -59,8 +72,29 @@ def gamma(link: str | int) -> Symbol:
 
 def state_of(symbol: Symbol) -> int | str | None:
     """The state of which `symbol` is a time share, or None. On a network it is a number."""
-    match = re.fullmatch("mu_" + _STATE, split_part(symbol)[0])
-    return _state_name(match[1]) if match else None
+    match = _SHARE.fullmatch(split_part(symbol)[0])
+    return _state_name(match[1]) if match and match[1] else None
+
+
+def is_share(symbol: Basic) -> bool:
+    """Whether `symbol` is a time share, with or without a state."""
+    return bool(symbol.is_Symbol and _SHARE.fullmatch(split_part(symbol)[0]))
+
+
+def mode_of(share: Symbol) -> str | None:
+    """The use of its state that a time share is for, or None."""
+    match = _SHARE.fullmatch(split_part(share)[0])
+    return match[2] if match else None
+
+
+def in_state(share: Symbol, state: StateName) -> Symbol:
+    """The share of `state` that has the mode and the part of `share`."""
+    return with_part(mu(state, mode_of(share)), split_part(share)[1])
+
+
+def is_own(symbol: Symbol) -> bool:
+    """Whether a symbol is its author's own: no SNR, rate, flow or time share."""
+    return not link_of(symbol) and symbol_order(symbol)[0] == 2
 
 
 def flow_of(symbol: Symbol) -> Flow | None:
@@ -99,17 +133,32 @@ def symbol_order(symbol: Symbol) -> tuple[int, tuple[str | int, ...]]:
     if split_part(symbol)[0] in ("R_a", "R_b"):
         rank = 0
     else:
-        rank = 1 if flow_of(symbol) else 2 if state_of(symbol) is None else 3
-    pieces = re.split(r"(\d+)", symbol.name)
+        rank = 1 if flow_of(symbol) else 3 if is_share(symbol) else 2
+    pieces = re.split(r"(\d+)", symbol.name)  # `mu_*` thus comes after every `mu_9`
     return rank, tuple(int(piece) if index % 2 else piece for index, piece in enumerate(pieces))
 
 
 @lru_cache(maxsize=1 << 16)
 def symbols_in(expression: Basic) -> frozenset[Symbol]:
     """`free_symbols`, remembered: a large cut-set bound repeats each term thousands of times."""
-    if expression.is_Symbol:
+    if expression.is_Symbol or isinstance(expression, Indexed):
         return frozenset([expression])
     return frozenset().union(*map(symbols_in, expression.args))
+
+
+@lru_cache(maxsize=1 << 16)
+def kinds_in(expression: Basic) -> frozenset[type]:
+    """The classes of an expression and of all its parts, remembered likewise."""
+    return frozenset([type(expression)]).union(*map(kinds_in, expression.args))
+
+
+def _share(state: str, mode: str | int | None) -> Symbol:
+    if mode is None:
+        return Symbol(f"mu_{state}")
+    words = " ".join(str(mode).split())
+    if not isinstance(mode, str | Integral) or not words or not words.isprintable():
+        raise InputError(f'{mode!r} names no mode. Give a few words, as in mu(13, "beam to a").')
+    return Symbol(f"mu_{state}({words})")
 
 
 def _state_text(state: StateName) -> str:

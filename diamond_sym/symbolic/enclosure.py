@@ -8,10 +8,11 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
+import sympy
 from mpmath.ctx_iv import MPIntervalContext
 from sympy import Basic, Expr, S, Symbol
 
-from diamond_sym.model.capacity import Cmimo
+from diamond_sym.model.capacity import C, Cmimo
 from diamond_sym.symbolic.terms import substitute
 
 _MAX_BITS = 20_000  # the exponential of a larger number takes too long
@@ -57,7 +58,7 @@ class _Evaluation:
             return self.value(node.by_cases())
         if node.is_Piecewise:
             return next((self.value(then) for then, case in node.args if self._holds(case)), None)
-        function = self._functions.get(type(node).__name__)
+        function = self._functions.get(type(node))
         return function(*map(self.value, node.args)) if function else None
 
     def _holds(self, case: Basic) -> bool:
@@ -86,24 +87,24 @@ def interval_context(digits: int) -> MPIntervalContext:
 
 
 @cache
-def interval_functions(iv: MPIntervalContext) -> dict[str, Callable[..., Bounds]]:
-    """What each sympy class does to bounds, by the class's name."""
+def interval_functions(iv: MPIntervalContext) -> dict[type, Callable[..., Bounds]]:
+    """What each sympy class does to bounds."""
 
     def at_both_ends(pick: Callable[..., Any]) -> Callable[..., Bounds]:
         return lambda *xs: iv.mpf([pick(x.a for x in xs), pick(x.b for x in xs)])
 
     return {
-        "Add": lambda *terms: sum(terms),
-        "Mul": lambda *factors: math.prod(factors),
-        "Pow": operator.pow,
-        "Min": at_both_ends(min),
-        "Max": at_both_ends(max),
-        "Abs": abs,
-        "C": lambda snr: iv.ln(1 + snr) / iv.ln(2),
-        "log": iv.ln,
-        "exp": iv.exp,
-        "sin": iv.sin,
-        "cos": iv.cos,
-        "Pi": lambda: +iv.pi,
-        "Exp1": lambda: +iv.e,
+        sympy.Add: lambda *terms: sum(terms),
+        sympy.Mul: lambda *factors: math.prod(factors),
+        sympy.Pow: operator.pow,
+        sympy.Min: at_both_ends(min),
+        sympy.Max: at_both_ends(max),
+        sympy.Abs: abs,
+        C: lambda snr: iv.ln(1 + snr) / iv.ln(2),
+        sympy.log: iv.ln,
+        sympy.exp: iv.exp,
+        sympy.sin: iv.sin,
+        sympy.cos: iv.cos,
+        type(S.Pi): lambda: +iv.pi,
+        type(S.Exp1): lambda: +iv.e,
     }
