@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from sympy import QQ, Add, Expr, Mul, Pow, Rational, S, Symbol, cos, exp, log, sin, sqrt
+from sympy import QQ, Add, Expr, Mul, Pow, Rational, S, cos, exp, log, sin, sqrt
 from sympy.polys.rings import PolyElement, PolyRing
 
 from diamond_sym.model.capacity import C
 from diamond_sym.symbolic.enclosure import enclose
 from diamond_sym.symbolic.positivity import Orthant
 from diamond_sym.symbolic.proof import Effort, Step, Steps, under
+from diamond_sym.symbolic.ranges import Box
 
-Box = Mapping[Symbol, tuple[Rational, Rational]]
 Ratio = tuple[PolyElement, PolyElement]
 """A numerator, and a denominator that is never negative."""
 
@@ -181,6 +181,8 @@ class _Algebra:
             short = self._homogeneous_in_groups(target)
             is_plain = all(weight > 0 for weight in short.values())
             return orthant.show(short if is_plain else self._homogeneous(target))
+        if shown := self._by_coefficients(target, facts, orthant):
+            return shown
         root, square = roots[-1], self._squares[roots[-1]]
         parts = [self._ring.zero, self._ring.zero]
         for power in range(target.degree(root) + 1):
@@ -203,6 +205,27 @@ class _Algebra:
                 steps += under(orthant.heading(name, claim), shown)
             else:
                 return steps
+        return None
+
+    def _by_coefficients(
+        self, target: PolyElement, facts: Sequence[PolyElement], orthant: Orthant
+    ) -> Steps | None:
+        """Remove a parameter that is under no root, before squaring doubles its degree."""
+        for leaf in self._rest:
+            x, others = self._variable[leaf], [*self._squares.values(), *facts]
+            if (degree := target.degree(x)) < 2 or any(each.degree(x) > 0 for each in others):
+                continue
+            reason = f"The difference is a sum of B_k t^k (1 - t)^({degree} - k), with t"
+            steps: Steps = (Step(reason, orthant.written(x)),)
+            for k in range(degree + 1):
+                self._effort.spend(len(target))
+                part = sum(
+                    target.coeff_wrt(x, j) * math.comb(degree - j, k - j) for j in range(k + 1)
+                )
+                if not (shown := self.show(part, facts)):
+                    return None
+                steps += under(orthant.heading(f"B_{k}", part), shown)
+            return steps
         return None
 
     def _homogeneous_in_groups(self, polynomial: PolyElement) -> PolyElement:

@@ -9,15 +9,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 
-from sympy import Basic, Dummy, Expr, Le, Lt, Max, Min, Mul, Piecewise, Rational, S, log
+from sympy import Basic, Expr, Le, Lt, Max, Min, Mul, Piecewise, Rational, S, log
 
 from diamond_sym.model.capacity import C, Cmimo
 from diamond_sym.model.notation import plain
 from diamond_sym.model.symbols import symbol_order, symbols_in
-from diamond_sym.symbolic.algebra import Box, show_algebraic
+from diamond_sym.symbolic.algebra import show_algebraic
 from diamond_sym.symbolic.cases import Case, cases_of, innermost
-from diamond_sym.symbolic.proof import Effort, Step, Steps, under
+from diamond_sym.symbolic.proof import Effort, Step, Steps, new_symbol, under
+from diamond_sym.symbolic.ranges import Box
 from diamond_sym.symbolic.terms import (
     Terms,
     as_logarithm,
@@ -27,8 +29,17 @@ from diamond_sym.symbolic.terms import (
     terms_of,
     total_of,
 )
+from diamond_sym.symbolic.weighted import (
+    at_ends_of_weights,
+    capacities_in,
+    power_in,
+    weights_of,
+    with_mean,
+    without_power,
+)
 
 _MAX_EXPONENT = 12
+_MAX_ORDERED = 4  # capacities, which are compared in pairs
 _WORK_PER_TERM = 250
 
 
@@ -37,7 +48,10 @@ class Derivation:
     """The search for a proof, within one case."""
 
     box: Box
+    """Finite ranges. Any other symbol is a number >= 0."""
     effort: Effort
+    names: frozenset[str]
+    """Those of all symbols so far."""
     facts: tuple[Expr, ...] = ()
     """What the case takes to be non-negative."""
     positive: tuple[Expr, ...] = ()
@@ -83,6 +97,10 @@ class Derivation:
             or self._by_pairs(terms)
             or self._by_rounding(terms)
             or self._by_slope(gap)
+            or self._by_power(gap)
+            or self._by_weights(gap)
+            or self._by_concavity(gap)
+            or self._by_order(gap, terms)
         )
 
     def _then(self, reason: str, gap: Expr) -> Steps | None:
@@ -136,8 +154,9 @@ class Derivation:
         if not isinstance(piece, Cmimo):
             return self._by_cases(cases_of(piece, gap))
         if piece not in free and all(map(self.holds, piece.args)):
-            rho = Dummy("rho" + "'" * sum(symbol.is_Dummy for symbol in self.box))
-            wider = replace(self, box={**self.box, rho: (S.Zero, S.One)})
+            rho = new_symbol("rho", self.names)
+            box = {**self.box, rho: (S.Zero, S.One)}
+            wider = replace(self, box=box, names=self.names | {rho.name})
             reason = f"The maximum is reached at some correlation {plain(rho)} in [0, 1]"
             if shown := wider._then(reason, substitute(gap, {piece: _correlated(piece, rho)})):
                 return shown
@@ -159,8 +178,8 @@ class Derivation:
         for case in cases:
             facts = tuple(map(self._without_logarithms, case.facts))
             positive = facts * isinstance(case.condition, Lt)
-            within = Derivation(
-                self.box, self.effort, self.facts + facts, self.positive + positive, outer=self
+            within = replace(
+                self, facts=self.facts + facts, positive=self.positive + positive, outer=self
             )
             if not (
                 shown := within._is_empty() or within._then("Put in what holds here", case.gap)
@@ -255,6 +274,52 @@ class Derivation:
                 if shown := self._all(reason, [substitute(gap, {x: S.Zero}), slope]):
                     return shown
         return None
+
+    def _by_power(self, gap: Expr) -> Steps | None:
+        """Give a name to a power such as `(1 + y)**(1/u)`, and keep only its logarithm."""
+        if not (found := power_in(gap, new_symbol("w", self.names), self.holds)):
+            return None
+        facts, positive = (
+            tuple(substitute(fact, {found.power: found.value}) for fact in each)
+            for each in (self.facts, self.positive)
+        )
+        within = replace(self, facts=facts, positive=positive, names=self.names | {found.w.name})
+        return next(filter(None, (within._then(*goal) for goal in without_power(gap, found))), None)
+
+    def _by_weights(self, gap: Expr) -> Steps | None:
+        for parameter, ends in self.box.items():
+            reason = (
+                f"Outside the capacities both sides are linear in {plain(parameter)}, so take its "
+                "two ends there"
+            )
+            parts = at_ends_of_weights(gap, parameter, ends)
+            if parts and (shown := self._all(reason, parts)):
+                return shown
+        return None
+
+    def _by_concavity(self, gap: Expr) -> Steps | None:
+        if not gap.has(*self.box) or (rest := with_mean(gap, self.holds)) is None:
+            return None
+        return self._then("C is concave, so a mean of capacities is at most C of the mean", rest)
+
+    def _by_order(self, gap: Expr, terms: Terms) -> Steps | None:
+        """Algebra takes capacities as unrelated. Where they multiply, tell it which are larger."""
+        capacities = capacities_in(gap)
+        if not 2 <= len(capacities) <= _MAX_ORDERED:
+            return None
+        if all(weights_of(term) or not capacities_in(term) for term in terms):
+            return None
+        facts: tuple[Expr, ...] = ()
+        steps: Steps = ()
+        for low, high in permutations(capacities, 2):
+            if low.func is high.func and (shown := self.show(high.args[0] - low.args[0])):
+                facts += (high - low,)
+                order = Le(low.args[0], high.args[0], evaluate=False)
+                steps += under(Step(f"{plain(low)} <= {plain(high)}, because", order), shown)
+        if not facts:
+            return None
+        shown = show_algebraic(gap, self.facts + facts, self.box, self.effort, self.holds)
+        return shown and (*steps, *shown)
 
     def _is_smooth(self, node: Expr, x: Basic) -> bool:
         """Whether an expression plainly has a derivative at every x >= 0."""

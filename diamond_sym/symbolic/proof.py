@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from sympy import Basic, Expr
+from sympy import Basic, Dummy, Expr, Symbol
 
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.notation import plain
@@ -55,6 +55,14 @@ class Proof(Displayed):
 def under(heading: Step, steps: Iterable[Step]) -> Steps:
     """A case or a part of a proof, with its steps set in below it."""
     return (heading, *(replace(step, depth=step.depth + 1) for step in steps))
+
+
+def new_symbol(name: str, taken: Collection[str]) -> Symbol:
+    """A symbol for a proof to bring in, with as many primes as make its name new.
+
+    Only the reader needs the name: no other symbol is ever equal to this one.
+    """
+    return new_symbol(name + "'", taken) if name in taken else Dummy(name)
 
 
 class Exhausted(Exception):

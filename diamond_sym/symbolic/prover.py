@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
-from numbers import Real
 
 from mpmath import nstr
-from sympy import Expr, Float, Gt, S, Symbol
+from sympy import Expr, Float, Gt
 
 from diamond_sym.model.channel import OFF
-from diamond_sym.model.errors import InputError, SpecError
+from diamond_sym.model.errors import SpecError
 from diamond_sym.model.notation import plain
-from diamond_sym.model.symbols import link_of, symbol_order, symbols_in
-from diamond_sym.symbolic.algebra import Box
+from diamond_sym.model.symbols import link_of, symbols_in
 from diamond_sym.symbolic.derivation import Derivation
-from diamond_sym.symbolic.proof import Effort, Exhausted, Proof, Step, Steps, Verdict
-from diamond_sym.symbolic.terms import exact, grows
+from diamond_sym.symbolic.proof import (
+    Effort,
+    Exhausted,
+    Proof,
+    Step,
+    Steps,
+    Verdict,
+    new_symbol,
+    under,
+)
+from diamond_sym.symbolic.ranges import Box, rational_ends, round_ends
+from diamond_sym.symbolic.statement import Statement, Tuning, statement_of
+from diamond_sym.symbolic.terms import claim_of, exact, grows, substitute
 from diamond_sym.symbolic.witness import Search, Witness
 
 __all__ = ["Proof", "Step", "is_proved", "prove"]
-
-Tuning = Mapping[Symbol, tuple[float, float]]
-_Ranges = tuple[tuple[Symbol, tuple[Expr, Expr]], ...]
 
 
 def prove(smaller: Expr | float, larger: Expr | float, tuning: Tuning | None = None) -> Proof:
@@ -31,14 +36,15 @@ def prove(smaller: Expr | float, larger: Expr | float, tuning: Tuning | None = N
 
     A proof is exact, and speaks of every point at which both sides are defined. A refutation is
     confirmed in interval arithmetic. Past a fixed amount of work the verdict is "unknown". A symbol
-    that is neither an SNR nor in `tuning` is any number >= 0.
+    that is neither an SNR nor in `tuning` is any number >= 0. A range is `(lowest, highest)` or a
+    sympy `Interval`, and its ends may be infinite.
     """
-    sides = _expression(smaller), _expression(larger)
-    low, high = map(exact, sides)
-    verdict, steps, witness = _decide(low, high, _ranges(tuning, *sides), thorough=True)
+    claim = statement_of(smaller, larger, tuning)
+    verdict, steps, witness = _decide(_exact(claim), thorough=True)
     point = witness.point if witness else {}
     return Proof(
-        *sides,
+        claim.smaller,
+        claim.larger,
         verdict,
         steps,
         snr_db={link: value for symbol, value in point.items() if (link := link_of(symbol))},
@@ -48,26 +54,58 @@ def prove(smaller: Expr | float, larger: Expr | float, tuning: Tuning | None = N
 
 def is_proved(smaller: Expr | float, larger: Expr | float, tuning: Tuning | None = None) -> bool:
     """Whether `prove` would say "proved". It spends less on a claim that it cannot prove."""
-    sides = _expression(smaller), _expression(larger)
-    low, high = map(exact, sides)
-    return _decide(low, high, _ranges(tuning, *sides), thorough=False)[0] == "proved"
+    claim = statement_of(smaller, larger, tuning)
+    return _decide(_exact(claim), thorough=False)[0] == "proved"
 
 
 def derive(smaller: Expr, larger: Expr, box: Box) -> Steps | None:
     """The steps of a proof, found by exact reasoning alone."""
-    try:
-        return Derivation(box, Effort()).show(larger - smaller)
-    except (Exhausted, RecursionError):
-        return None
+    names = frozenset(symbol.name for symbol in {*box, *symbols_in(smaller), *symbols_in(larger)})
+    near = {parameter: rational_ends(*ends) for parameter, ends in box.items()}
+    rounder = {parameter: round_ends(*ends) for parameter, ends in near.items()}
+    for ranges in [near] if rounder == near else [rounder, near]:
+        with suppress(Exhausted, RecursionError):
+            if shown := _unbounded(larger - smaller, ranges, Effort(), names):
+                widening = (
+                    Step(f"It is enough to take {plain(parameter)} from {low} to {high}")
+                    for parameter, (low, high) in ranges.items()
+                    if (low, high) != box[parameter]
+                )
+                return (*widening, *shown)
+    return None
+
+
+def _unbounded(gap: Expr, box: Box, effort: Effort, names: frozenset[str]) -> Steps | None:
+    """Show `gap >= 0`, with each parameter that has an infinite range written as a number >= 0."""
+    parameter = next((p for p, ends in box.items() if any(end.is_infinite for end in ends)), None)
+    if parameter is None:
+        return Derivation(box, effort, names).show(gap)
+    low, high = box[parameter]
+    others = {other: ends for other, ends in box.items() if other != parameter}
+    if low == 0 or not gap.has(parameter):
+        return _unbounded(gap, others, effort, names)
+    new = new_symbol(parameter.name, names)
+    values = [low + new] if low.is_finite else [high - new] if high.is_finite else [new, -new]
+    steps: Steps = ()
+    for value in values:
+        there = substitute(gap, {parameter: value})
+        if not (shown := _unbounded(there, others, effort, names | {new.name})):
+            return None
+        reason = f"Where {plain(parameter)} = {plain(value)}, with {plain(new)} >= 0"
+        steps += under(Step(reason, claim_of(there)), shown)
+    return steps
+
+
+def _exact(claim: Statement) -> Statement:
+    return claim._replace(smaller=exact(claim.smaller), larger=exact(claim.larger))
 
 
 @lru_cache(maxsize=1 << 15)
-def _decide(
-    smaller: Expr, larger: Expr, ranges: _Ranges, *, thorough: bool
-) -> tuple[Verdict, Steps, Witness | None]:
-    box = dict(ranges)
+def _decide(claim: Statement, *, thorough: bool) -> tuple[Verdict, Steps, Witness | None]:
+    smaller, larger = claim.smaller, claim.larger
+    box = {parameter: (each.low, each.high) for parameter, each in claim.ranges}
     try:
-        search = None if grows(larger - smaller) else Search(smaller, larger, box)
+        search = None if grows(larger - smaller) else Search(claim)
     except SpecError:  # a function that cannot be evaluated
         search = None
     witness = search.on_grids() if search else None
@@ -78,47 +116,18 @@ def _decide(
     return "unknown", (Step("Neither a proof nor a counterexample was found"),), None
 
 
-def _expression(side: Expr | float) -> Expr:
-    if isinstance(side, Expr):
-        return side
-    if isinstance(side, Real) and not isinstance(side, bool):
-        return S(side)
-    raise InputError(f"cannot compare {side!r}. Give a sympy expression, such as C(gamma('a1')).")
-
-
-def _ranges(tuning: Tuning | None, *sides: Expr) -> _Ranges:
-    """The exact range of each parameter that the claim holds."""
-    if strangers := [key for key in tuning or () if not isinstance(key, Symbol)]:
-        raise InputError(f"`tuning` names {strangers[0]!r}. Give the sympy Symbol itself.")
-    given = {exact(parameter): ends for parameter, ends in (tuning or {}).items()}
-    ranges = {}
-    for symbol in sorted(set().union(*map(symbols_in, sides)), key=symbol_order):
-        if (parameter := exact(symbol)) in given:
-            ranges[parameter] = _range(parameter, given[parameter])
-        elif symbol.is_nonpositive:
-            raise InputError(
-                f"{symbol} is declared not to be positive, but would be taken as any number >= 0. "
-                "Give its range in `tuning`."
-            )
-    return tuple(ranges.items())
-
-
-def _range(parameter: Symbol, ends: tuple[float, float]) -> tuple[Expr, Expr]:
-    with suppress(TypeError, ValueError):
-        low, high = (exact(_expression(end)) for end in ends)
-        if low.is_Rational and high.is_Rational and low <= high and not link_of(parameter):
-            return low, high
-    raise InputError(
-        f"cannot give {parameter} the range {ends}. `tuning` gives design parameters, not SNRs, "
-        "a finite (lowest, highest) in decimals or fractions."
-    )
+def _digits(value: float) -> str:
+    """A coordinate in full, since the claim may hold at a rounder one."""
+    return short if float(short := f"{value:.12g}") == value else repr(value)
 
 
 def _failure(witness: Witness) -> Step:
     """Where the claim fails, and its two sides there."""
     point, smaller, larger, excess = witness
     where = ", ".join(
-        f"{plain(symbol)} = {value:.12g}{' dB' * bool(link_of(symbol))}".replace(f"{OFF} dB", "0")
+        f"{plain(symbol)} = {_digits(value)}{' dB' * bool(link_of(symbol))}".replace(
+            f"{OFF} dB", "0"
+        )
         for symbol, value in point.items()
     )
     opening = f"At {where} the" if where else "The"

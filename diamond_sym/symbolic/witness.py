@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from mpmath import mpf
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, S, Symbol
+from sympy.core.assumptions import check_assumptions
 
-from diamond_sym.model.channel import MAX_DB, OFF
+from diamond_sym.model.channel import OFF
 from diamond_sym.model.formulas import Array, Formulas
 from diamond_sym.model.symbols import link_of, symbol_order, symbols_in
-from diamond_sym.symbolic.algebra import Box
 from diamond_sym.symbolic.enclosure import Bounds, enclose
+from diamond_sym.symbolic.ranges import range_of
+from diamond_sym.symbolic.samples import GRIDS, PER_GRID, Space, decimal_of
+from diamond_sym.symbolic.statement import Statement, Tuning
 from diamond_sym.symbolic.terms import sides_of
 
-# From the most telling kind of witness to the least: how far SNRs reach and their step, in dB,
-# and the number of steps across a parameter's range.
-_GRIDS = ((20, 10, 2), (30, 5, 4), (60, 1, 20), (120, 10, 10), (MAX_DB, 10, 100), (20, 0.1, 1000))
-_SAMPLES = 300  # on each grid
 _CLEAR = 1e-4  # a margin that shows in print
 _NOISE = 1e-12
 _DIGITS = (150, 300)
@@ -36,46 +34,30 @@ class Witness(NamedTuple):
     """Their difference, which floats may be unable to hold."""
 
 
-class _Space:
-    """Points, one a column, with SNRs in dB and parameters as they are."""
-
-    def __init__(self, symbols: Sequence[Symbol], box: Box) -> None:
-        self._symbols = symbols
-        self.is_level = np.array([symbol not in box for symbol in symbols], bool)[:, None]
-        ends = [box.get(symbol, (-MAX_DB, MAX_DB)) for symbol in symbols]
-        self.low, self.high = low, high = np.array(ends, float).reshape(-1, 2).T[..., None]
-        levels, fractions = _samples(len(symbols))
-        tuning = np.clip((low + fractions * (high - low)).round(12), low, high)
-        self.points = np.where(self.is_level, levels, tuning)
-
-    def values(self, points: Array) -> dict[Symbol, Array]:
-        """Each symbol's values at some points."""
-        values = np.where(self.is_level, 10 ** (np.minimum(points, MAX_DB) / 10), points)
-        return dict(zip(self._symbols, values, strict=True))
-
-
-def sample_values(symbols: Sequence[Symbol], box: Box) -> dict[Symbol, Array]:
+def sample_values(symbols: Sequence[Symbol], box: Tuning) -> dict[Symbol, Array]:
     """Seeded values for SNRs and parameters: mild, extreme, tied, off, and at a range's ends."""
-    space = _Space(symbols, box)
+    space = Space(symbols, {each: range_of(each, box[each]) for each in symbols if each in box})
     return space.values(space.points)
 
 
 class Search:
     """The search for a witness against `smaller <= larger`. It is seeded."""
 
-    def __init__(self, smaller: Expr, larger: Expr, box: Box) -> None:
-        self._sides, self._box = (smaller, larger), box
+    def __init__(self, claim: Statement) -> None:
+        self._sides = smaller, larger = claim.smaller, claim.larger
         self._symbols = sorted(symbols_in(smaller) | symbols_in(larger), key=symbol_order)
+        self._ranges = {symbol: each for symbol, each in claim.ranges if symbol in self._symbols}
+        self._integers = [pair for pair in claim.integers if pair[0] in self._symbols]
         self._formulas = Formulas(sides_of(larger - smaller))  # equal terms would hide a margin
-        self._space = _Space(self._symbols, box)
+        self._space = Space(self._symbols, self._ranges)
 
     def on_grids(self) -> Witness | None:
         """A witness among round values: the mildest of those with a good margin."""
         points = self._space.points
         smaller, larger = self._values(points)
         failing = np.flatnonzero(_failure(smaller, larger) > _NOISE)
-        margin, grid = _failure(smaller, larger, floor=0.1)[failing], failing // _SAMPLES
-        best = np.zeros(len(_GRIDS) + 1)
+        margin, grid = _failure(smaller, larger, floor=0.1)[failing], failing // PER_GRID
+        best = np.zeros(len(GRIDS) + 1)
         np.maximum.at(best, grid, margin)
         is_weak = margin < best[grid] / 2
         size = abs(np.where(self._space.is_level, points, 0)).sum(axis=0)[failing]
@@ -86,7 +68,7 @@ class Search:
         """A witness in a narrow region, or one whose margin is too small for floats."""
         points, low, high = self._space.points, self._space.low, self._space.high
         finite = points[:, np.isfinite(points).all(axis=0)]
-        best = np.hstack([self._worst(finite, 12), finite[:, :: _SAMPLES // 2]])
+        best = np.hstack([self._worst(finite, 12), finite[:, :: PER_GRID // 2]])
         random, shape = np.random.default_rng(0), (24, *best.shape)
         for spread in np.geomspace(0.05, 1e-7, 60):
             moves = spread * (high - low) * random.normal(size=shape) * (random.random(shape) < 0.6)
@@ -94,7 +76,7 @@ class Search:
             failure = _failure(*self._values(np.hstack(tried))).reshape(len(tried), -1)
             best = np.take_along_axis(tried, failure.argmax(axis=0)[None, None], axis=0)[0]
         best = self._worst(best, 3)
-        rounded = np.hstack([np.clip(best.round(digits), low, high) for digits in range(9)])
+        rounded = np.hstack([self._space.rounded(best, digits) for digits in range(9)])
         return self._first(rounded.T) or self._first(points.T[::20])
 
     def _worst(self, points: Array, count: int) -> Array:
@@ -106,40 +88,41 @@ class Search:
 
     def _first(self, points: Iterable[Array]) -> Witness | None:
         for coordinates in dict.fromkeys(tuple((point + 0.0).tolist()) for point in points):
-            point = {
-                symbol: value if symbol in self._box or link_of(symbol) else _ratio(value)
-                for symbol, value in zip(self._symbols, coordinates, strict=True)
-            }
-            if witness := confirm(*self._sides, point):
-                return witness
+            for point in self._written(coordinates):
+                if self._admits(point) and (witness := confirm(*self._sides, point)):
+                    return witness
         return None
+
+    def _written(self, coordinates: Sequence[float]) -> list[dict[Symbol, float]]:
+        """A point as it is reported, with SNRs in dB: in few digits, and failing that in all."""
+        values = self._space.values(np.array(coordinates).reshape(-1, 1))
+        whole = {symbol for symbol, _ in self._integers}
+        short, full = {}, {}
+        for index, symbol in enumerate(self._symbols):
+            value = float(values[symbol][0])
+            if link_of(symbol):
+                short[symbol] = full[symbol] = coordinates[index]
+            elif symbol in whole:
+                short[symbol] = full[symbol] = float(round(value))
+            else:
+                short[symbol] = float(f"{value:.6g}") if self._space.is_level[index, 0] else value
+                full[symbol] = value if symbol in self._ranges else short[symbol]
+        return [short] if short == full else [short, full]
+
+    def _admits(self, point: Mapping[Symbol, float]) -> bool:
+        """Whether the claim speaks of a point. Floats can stray past an end such as 1/3."""
+        return all(
+            each.admits(_number(symbol, point[symbol])) for symbol, each in self._ranges.items()
+        ) and all(
+            check_assumptions(_number(symbol, point[symbol]), declared)
+            for symbol, declared in self._integers
+        )
 
 
 def _failure(smaller: Array, larger: Array, floor: float = 0) -> Array:
     """By how much a claim fails, relative to its sides."""
     with np.errstate(all="ignore"):
         return np.nan_to_num((smaller - larger) / (abs(smaller) + abs(larger) + floor), nan=-1)
-
-
-def _ratio(level: float) -> float:
-    return float(f"{10 ** (level / 10):.6g}")
-
-
-@cache
-def _samples(count: int) -> tuple[Array, Array]:
-    """Levels and fractions on each grid in turn, and then with links off."""
-    random, shape = np.random.default_rng(0), (count, _SAMPLES)
-    levels, fractions = [], []
-    for reach, step, parts in _GRIDS:
-        steps = random.integers(int(-reach // step), int(reach // step) + 1, shape)
-        level = (steps * step).round(1)
-        is_tied = (random.random(shape) < 0.7) & (random.random(_SAMPLES) < 0.3)
-        levels.append(np.clip(np.where(is_tied, level[:1], level), -reach, reach))
-        fractions.append(
-            np.clip(random.integers(-parts // 4, parts * 5 // 4 + 1, shape) / parts, 0, 1)
-        )
-    levels.append(np.where(random.random(shape) < 0.4, OFF, levels[0]))
-    return np.hstack(levels), np.hstack([*fractions, fractions[1]])
 
 
 def confirm(smaller: Expr, larger: Expr, point: Mapping[Symbol, float]) -> Witness | None:
@@ -169,5 +152,7 @@ def _bounds(side: Expr, point: Mapping[Symbol, float], digits: int) -> Bounds:
 
 def _number(symbol: Symbol, written: float) -> Expr:
     """The exact value that a coordinate prints as. That of an SNR is in dB."""
-    decimal = Rational(repr(written))
+    if written == OFF:
+        return S.Zero
+    decimal = decimal_of(written)
     return 10 ** (decimal / 10) if link_of(symbol) else decimal
