@@ -1,17 +1,25 @@
-"""The diamond's cut-set bound with one relay correlation for all cuts. See docs/beyond.md."""
+"""The cut-set bound with one correlation of a state's inputs for all cuts. See docs/beyond.md.
+
+For one relay it is that of Høst-Madsen and Zhang, IEEE Trans. Inf. Theory 51(6), 2005.
+"""
 
 from sympy import Expr, Symbol, sqrt
 
 from diamond_sym import C, Cut, Network, R_a, R_b, Spec, State, cut_capacity, gamma, label, mu
 
-diamond = Network("diamond")
-rho = Symbol("rho")  # the correlation of the relays' inputs in state 13
+
+def correlations(network: Network) -> dict[State, Symbol]:
+    """A parameter for each state in which two nodes can beam together toward a terminal."""
+    if len(network.relays) == 2:
+        return {network.state("1 2"): Symbol("rho")}
+    ends = "ab" if "ab" in network.links else ""
+    return {network.state(f"{end} 1"): Symbol(f"rho_{end}") for end in ends}
 
 
-def capacity(cut: Cut, state: State) -> Expr:
-    """What crosses a cut. Correlation helps two relays together, and costs each one alone."""
+def capacity(cut: Cut, state: State, rho: Symbol | None) -> Expr:
+    """What crosses a cut. Correlation helps two senders together, and costs each one alone."""
     snrs = [gamma(sender + listener) for sender, listener in cut.crossing(state)]
-    if state.number != 13 or not snrs:
+    if rho is None or not snrs:
         return cut_capacity(cut, state)
     if len(snrs) == 1:
         return C((1 - rho**2) * snrs[0])
@@ -19,19 +27,25 @@ def capacity(cut: Cut, state: State) -> Expr:
     return C(g1 + g2 + 2 * rho * sqrt(g1 * g2))
 
 
-spec = Spec(
-    name="cutset-joint",
-    kind="outer",
-    network=diamond,
-    summary="The cut-set bound with one input distribution for all cuts",
-    tuning={rho: (0, 1)},
-    split=True,
-    constraints=[
+def rows(network: Network) -> list[object]:
+    """One row for each cut."""
+    rho, states = correlations(network), network.undominated_states
+    return [
         label(
             cut.label,
             {"a": R_a, "b": R_b}[cut.source]
-            <= sum(mu(state) * capacity(cut, state) for state in diamond.undominated_states),
+            <= sum(mu(state) * capacity(cut, state, rho.get(state)) for state in states),
         )
-        for cut in diamond.cuts
-    ],
+        for cut in network.cuts
+    ]
+
+
+spec = Spec(
+    name="cutset-joint",
+    kind="outer",
+    network=["diamond", "a1,b1,ab", "a1,b1"],
+    summary="The cut-set bound with one input distribution for all cuts",
+    tuning=lambda network: dict.fromkeys(correlations(network).values(), (0, 1)),
+    split=True,
+    constraints=rows,
 )

@@ -38,9 +38,9 @@ def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]
     network = Network(network or spec.network)
     network.require_at_most(MAX_RELAYS, "audit")
     spec = spec.on(network)
-    probes = Probes.varied(network, spec.tuning)
+    probes = Probes.varied(network, lower(spec).tuning)
     findings = [*_undefined_terms(spec, probes)]
-    findings += (audit_outer if spec.kind == "outer" else audit_inner)(spec, probes)
+    findings += audit_outer(spec, probes) if spec.kind == "outer" else audit_inner(spec)
     suspects = {finding.row for finding in findings if finding.row}
     findings += [*mixed_halves(spec, suspects), *broken_symmetry(spec, suspects)]
     findings += [*redundant_rows(spec, probes), *_from_reading(spec)]
@@ -70,17 +70,22 @@ def _from_reading(spec: Spec) -> Iterator[Finding]:
 def _undefined_terms(spec: Spec, probes: Probes) -> Iterator[Finding]:
     program = lower(spec)
     entries = program.matrix.entries
-    ends = [{p: limits[end] for p, limits in spec.tuning.items()} for end in (0, 1) if spec.tuning]
+    ranges = program.tuning
+    ends = [{p: limits[end] for p, limits in ranges.items()} for end in (0, 1) if ranges]
+    # Where a term has a limit, or only shuts a state out, an open end is no slip.
+    for end in program.open_ends if spec.kind == "outer" else ():
+        if end.rising_row:
+            ends.append({end.parameter: np.float64(program.ranges[end.parameter][end.is_upper])})
     values = [program.matrix.formulas(probes.values | tuning) for tuning in ({}, *ends)]
     is_undefined = ~np.isfinite(np.sum(values, axis=0))
     witness = {
         term: at.argmax() for term, at in zip(entries, is_undefined, strict=True) if at.any()
     }
     for row in program.rows if witness else ():
-        for unknown, term in [*row.terms.items(), (None, row.constant)]:
+        for unknown, term in row.terms.items():
             if term in witness:
                 snr_db = probes.channel(witness[term])
-                state = unknown and state_of(unknown)
+                state = state_of(unknown)
                 yield Finding(
                     "warning",
                     "undefined-term",

@@ -3,14 +3,14 @@
 A certificate turns each point of the inner spec into one of the outer spec with rates as high. It
 writes each outer unknown as a non-negative sum of inner unknowns. Each outer row must then be a
 non-negative combination of inner rows, plus terms that are never negative: one inequality for each
-inner unknown, since all unknowns are non-negative. Constants count as terms of every time share,
-since the shares sum to 1. The outer region is convex, so it holds the hull over inner tuning too.
+inner unknown, since all unknowns are non-negative and rows in normal form have no constants. The
+outer region is convex, so it holds the hull over inner tuning too.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sympy import Add, Basic, Expr, Piecewise, Rational, S, Symbol
@@ -85,10 +85,9 @@ def goals(outer: Program) -> list[Goal]:
         found.append(Goal(row))
         if row.is_equality:
             opposite = {unknown: -term for unknown, term in row.terms.items()}
-            found.append(Goal(Row(opposite, -row.constant, True, row.label)))
+            found.append(Goal(replace(row, terms=opposite)))
     return found + [
-        Goal(Row({rate: S.One}, S.Zero, False, f"{rate} is no lower"), rate)
-        for rate in RATES.values()
+        Goal(Row({rate: S.One}, False, f"{rate} is no lower"), rate) for rate in RATES.values()
     ]
 
 
@@ -132,12 +131,11 @@ def _check_images(combination: Combination, inner: Program, outer: Program) -> N
 
 def _check_tuning(combination: Combination, inner: Program, outer: Program) -> None:
     """Each outer parameter stays in its range, and has several values only if it is split."""
-    _require({*combination.tuning} == {*outer.tuning}, "the parameters are not the outer spec's")
-    for parameter, ends in outer.tuning.items():
+    _require({*combination.tuning} == {*outer.ranges}, "the parameters are not the outer spec's")
+    for parameter, (low, high) in outer.ranges.items():
         value = combination.tuning[parameter]
-        _require(value in inner.tuning or value.is_Rational, f"{parameter} has no value")
-        low, high = (exact(S(end)) for end in ends)
-        reached = [exact(S(end)) for end in inner.tuning.get(value, [value])]
+        _require(value in inner.ranges or value.is_number, f"{parameter} has no value")
+        reached = inner.ranges.get(value, [value])
         _require(low <= min(reached) and max(reached) <= high, f"{parameter} leaves its range")
         _require(parameter in outer.split or value not in inner.split, f"{parameter} is not split")
     for entry in outer.matrix.entries if outer.tuning else ():
@@ -161,10 +159,10 @@ def _deductions(
         for unknown in inner.columns:
             smaller = Add(
                 int(unknown == goal.demand),
-                *(y * _term(inner.rows[k], unknown, inner) for k, y in multipliers.items()),
+                *(y * _term(inner.rows[k], unknown) for k, y in multipliers.items()),
             )
             charged = (
-                image[unknown] * _term(goal.row, target, outer)
+                image[unknown] * _term(goal.row, target)
                 for target, image in combination.images.items()
                 if unknown in image
             )
@@ -172,7 +170,7 @@ def _deductions(
             gap = larger - smaller
             if gap.is_Rational and gap >= 0:
                 continue
-            proof = prove(_where(conditions, smaller), _where(conditions, larger), inner.tuning)
+            proof = prove(_where(conditions, smaller), _where(conditions, larger), inner.ranges)
             if proof.verdict != "proved":
                 claim = f"{plain(smaller)} <= {plain(larger)}"
                 raise Invalid(f"{goal.row.label} needs, for {unknown}, {claim}", index, proof)
@@ -180,10 +178,8 @@ def _deductions(
         yield Deduction(goal, multipliers, proofs)
 
 
-def _term(row: Row, unknown: Symbol, program: Program) -> Expr:
-    """An unknown's coefficient. Floats become fractions before anything is added to them."""
-    constant = row.constant if unknown in program.shares else S.Zero
-    return exact(row.terms.get(unknown, S.Zero)) + exact(constant)
+def _term(row: Row, unknown: Symbol) -> Expr:
+    return exact(row.terms.get(unknown, S.Zero))
 
 
 def _where(conditions: tuple[Basic, ...], term: Expr) -> Expr:

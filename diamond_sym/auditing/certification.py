@@ -131,8 +131,7 @@ def _witness(inner: Program, proof: Proof) -> dict[Symbol, Array]:
 
 def _tunings(inner: Program, outer: Program) -> Iterator[Mapping[Symbol, Expr]]:
     """Choices of the outer parameters: their inner twins, and the ends or middles of the ranges."""
-    ends = {p: [exact(S(end)) for end in pair] for p, pair in outer.tuning.items()}
-    seen = []
+    ends, seen = outer.ranges, []
     for twins in (_twins(inner, outer, by_name=True), _twins(inner, outer, by_name=False), {}):
         for share in (S.Zero, S.One, S.Half):
             tuning = {p: low + share * (high - low) for p, (low, high) in ends.items()} | twins

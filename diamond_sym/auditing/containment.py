@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from diamond_sym.auditing.certificate import VerifiedCase, is_finite, verify
 from diamond_sym.auditing.certification import Obstacle, certify
 from diamond_sym.auditing.counterexample import Counterexample
 from diamond_sym.auditing.refutation import Progress, Search, require_searchable, search
+from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.program import Program
 from diamond_sym.compiler.projection import eliminate
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec, default_network
 from diamond_sym.solving.region import Point
-from diamond_sym.symbolic.terms import without_floats
 
 Verdict = Literal["proved", "refuted", "not-refuted"]
 
@@ -37,6 +39,13 @@ class Containment(Displayed):
     """If not proved: what the search for a counterexample covered."""
     obstacle: str = ""
     """If not refuted: why no proof was found."""
+    in_slots: bool = False
+    """If proved: whether the certificate is for `inner` with its rows on time alone solved."""
+
+    @property
+    def program(self) -> Program:
+        """The rows of `inner`, as the certificate numbers them."""
+        return _restated(self.inner, self.in_slots)
 
     @property
     def verdict(self) -> Verdict:
@@ -86,8 +95,10 @@ def check(
     """
     network = default_network(inner, outer) if network is None else Network(network)
     require_searchable(network, seed, effort)
-    inner, outer = _exact(inner.on(network)), _exact(outer.on(network))
+    inner, outer = _finite(inner.on(network)), _finite(outer.on(network))
     first = _attempt(inner, outer)
+    if not first and _restated(inner, True) is not lower(inner):
+        first = _attempt(inner, outer, slotted=True)
     if first:
         return first
     searched = search(inner, outer, network, seed=seed, effort=effort, progress=progress)
@@ -96,28 +107,31 @@ def check(
     return next(filter(None, _further_attempts(inner, outer)), replace(first, search=searched))
 
 
-def _exact(spec: Spec) -> Spec:
-    """`spec` with finite fractions for numbers, so that collecting its terms rounds nothing."""
+def _finite(spec: Spec) -> Spec:
     for index, row in enumerate(spec.constraints):
         if not (is_finite(row.lhs) and is_finite(row.rhs)):
             raise SpecError(
                 f"{spec.name}, {spec.row_name(index)}: {row} holds a number that is not finite. "
                 "Leave out a row that sets no limit."
             )
-    rows = tuple(
-        replace(row, lhs=without_floats(row.lhs), rhs=without_floats(row.rhs))
-        for row in spec.constraints
-    )
-    return spec if rows == spec.constraints else spec.replace(constraints=rows)
+    return spec
 
 
-def _attempt(inner: Spec, outer: Spec, *, by_cases: bool = False) -> Containment:
+@lru_cache(maxsize=16)
+def _restated(spec: Spec, slotted: bool) -> Program:
+    """In slots, a fixed sum of rows can use an equation between shares at any SNR."""
+    return (slotted and in_slots(lower(spec))) or lower(spec)
+
+
+def _attempt(
+    inner: Spec, outer: Spec, *, slotted: bool = False, by_cases: bool = False
+) -> Containment:
     """A proof, or what stands in its way. Only what the verifier accepts counts."""
-    programs = lower(inner), lower(outer)
+    programs = _restated(inner, slotted), lower(outer)
     found = certify(*programs, by_cases=by_cases)
     if isinstance(found, Obstacle):
         return Containment(inner, outer, obstacle=found.reason)
-    return Containment(inner, outer, verify(found, *programs))
+    return Containment(inner, outer, verify(found, *programs), in_slots=slotted)
 
 
 def _further_attempts(inner: Spec, outer: Spec) -> Iterator[Containment]:
@@ -125,5 +139,6 @@ def _further_attempts(inner: Spec, outer: Spec) -> Iterator[Containment]:
     if len(outer.unknowns) > 2 + len(outer.shares):
         # The outer flows may be no fixed sums of the inner unknowns. Then do without them.
         with suppress(LimitError, SpecError):
-            yield replace(_attempt(inner, eliminate(outer)), outer=outer, without_flows=True)
-    yield _attempt(inner, outer, by_cases=True)
+            found = _attempt(inner, eliminate(outer), slotted=True)
+            yield replace(found, outer=outer, without_flows=True)
+    yield _attempt(inner, outer, slotted=True, by_cases=True)

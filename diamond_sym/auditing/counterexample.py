@@ -18,16 +18,16 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from diamond_sym.auditing.precise import Box, Exact, as_typed, enclose, power_ratio
 from diamond_sym.auditing.sampling import evaluate, sample_positions, tuning_at
 from diamond_sym.compiler.instance import Column, LinearProgram
-from diamond_sym.compiler.program import Matrix, Program
+from diamond_sym.compiler.program import IDLE, Matrix, Program
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import SolveError
 from diamond_sym.model.formulas import Array
-from diamond_sym.model.symbols import gamma, state_of
+from diamond_sym.model.symbols import RATES, gamma, is_share, link_of, state_of, symbols_in
 from diamond_sym.solving.exact import Unbounded, maximise_exactly
 from diamond_sym.solving.optimum import Optimum, find_optimum
 from diamond_sym.solving.region import Point
@@ -76,7 +76,8 @@ class Counterexample:
         """The time share of each state that is used."""
         total: dict[int, Fraction] = defaultdict(Fraction)
         for name, share in self.shares.items():
-            total[int(state_of(Symbol(name)) or 0)] += as_typed(share)
+            if state := state_of(Symbol(name)):
+                total[int(state)] += as_typed(share)
         return {state: float(share) for state, share in sorted(total.items())}
 
 
@@ -101,25 +102,28 @@ def confirm(
         for x, is_exact in _points(cone, lowest, vertex):
             # Rounding for print may cost a part of the excess, but not most of it.
             if printed := _printed(x[:2], weights, bound, (reached - bound) / 2):
-                used = {
-                    c: float(amount) for c, amount in zip(inner.columns, x, strict=True) if amount
+                point = dict(zip(inner.columns, x, strict=True)) | values
+                times = _written(inner.uses, point)
+                shares = {use.name: float(t) for use, t in times.items() if t and use != IDLE}
+                is_short = all(t == as_typed(float(t)) for t in times.values())
+                unknowns = {
+                    u: formula
+                    for u, formula in inner.meanings.items()
+                    if u not in (*RATES.values(), *inner.parameters) and not is_share(u)
                 }
-                tuned = {p for column in used for p in inner.parameters_of[column]}
-                tuned.update(inner.parameters_in(row.constant for row in inner.rows))
                 return Counterexample(
                     channel=channel,
                     point=printed[0],
-                    shares={c.name: used[c] for c in inner.shares if c in used},
-                    is_schedule_exact=is_exact,
-                    flows={
-                        c.name: used[c]
-                        for c in inner.columns[2:]
-                        if c in used.keys() - inner.shares
-                    },
-                    tuning={p.name: value for p, value in tuning.items() if p in tuned},
+                    shares=shares,
+                    is_schedule_exact=is_exact and is_short,
+                    flows={u.name: float(v) for u, v in _written(unknowns, point).items() if v},
+                    tuning=_tuning_used(inner, point),
                     weights=weights,
                     bound=printed[1],
-                    prices=tuple((outer.rows[i].label, float(y)) for i, y in prices.items()),
+                    prices=tuple(
+                        (outer.rows[i].label, float(y) * float(outer.rows[i].scale))
+                        for i, y in prices.items()
+                    ),
                 )
     except (SolveError, Unbounded, _Undefined):
         pass
@@ -131,22 +135,43 @@ def rounded(value: Fraction | float, digits: int, way: str = ROUND_HALF_EVEN) ->
     return Fraction(Context(digits, way).divide(*value.as_integer_ratio()))
 
 
+def _written(
+    formulas: Mapping[Symbol, Expr], point: Mapping[Symbol, Fraction]
+) -> dict[Symbol, Exact]:
+    """Symbols of a spec at a point of its program: exactly, if they are fractions."""
+    numbers = {symbol: Rational(value) for symbol, value in point.items()}
+    values = {symbol: formula.xreplace(numbers) for symbol, formula in formulas.items()}
+    return {
+        symbol: Fraction(value.p, value.q) if value.is_Rational else float(value)
+        for symbol, value in values.items()
+        if value.is_Rational or value.evalf().is_finite
+    }
+
+
+def _tuning_used(program: Program, point: Mapping[Symbol, Fraction]) -> dict[str, float]:
+    """The parameters of a spec that matter at a point of its program."""
+    used = {s for c in program.columns if point[c] for s in (c, *program.parameters_of[c])}
+    formulas = {p: program.meanings[p] for p in program.parameters}
+    return {
+        parameter.name: float(value)
+        for parameter, value in _written(formulas, point).items()
+        if used & (own := symbols_in(formulas[parameter])) or all(map(link_of, own))
+    }
+
+
 class _Undefined(Exception):
     """A coefficient that has no finite range, or no narrow one where an equality needs it."""
 
 
 class _Cone(NamedTuple):
-    """A program and a weighted sum. Its constants are spread over the shares, which sum to 1."""
+    """A program and a weighted sum."""
 
     program: Program
     weights: Point
 
     def column(self, unknown: Symbol) -> list[Expr]:
         """An unknown's coefficient in each row."""
-        is_share = unknown in self.program.shares
-        return [
-            row.terms.get(unknown, 0) + row.constant * int(is_share) for row in self.program.rows
-        ]
+        return [row.terms.get(unknown, S.Zero) for row in self.program.rows]
 
     def gain(self, unknowns: Sequence[Symbol]) -> Any:
         """The weight of each unknown in the sum."""
@@ -218,6 +243,8 @@ def _ceiling(
     At these prices no flow or rate makes a profit, so no schedule beats its best state.
     """
     program = cone.program
+    if any(end.rising_row for end in program.open_ends):
+        raise _Undefined
     columns, optimum = _generate_columns(cone, snrs)
     unknowns = [unknown for unknown, _ in columns]
     gain = cone.gain(unknowns)

@@ -6,14 +6,14 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from sympy import Expr, Max, Min, Mul, Piecewise, log
+from sympy import Expr, Max, Min, Mul, Piecewise, S, log
 
 from diamond_sym.auditing.findings import Finding, listed
-from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.passes import as_written
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import state_of, symbols_in
+from diamond_sym.model.symbols import is_share, state_of, symbols_in
 
 
 def mixed_halves(spec: Spec, suspects: Collection[str]) -> Iterator[Finding]:
@@ -23,13 +23,13 @@ def mixed_halves(spec: Spec, suspects: Collection[str]) -> Iterator[Finding]:
     """
     halved: dict[int | None, list[tuple[str, Expr]]] = defaultdict(list)
     whole: list[Expr] = []
-    for row in lower(spec).rows:
-        weights = [term for unknown, term in row.terms.items() if not state_of(unknown)]
+    for row in as_written(spec).rows:
+        weights = [w for unknown, w in row.terms.items() if unknown != 1 and not is_share(unknown)]
         units = {1.0, *(abs(float(weight)) for weight in weights if weight.is_number)}
-        timed = [(state_of(u), term) for u, term in row.terms.items() if state_of(u)]
-        for state, term in [*timed, (None, row.constant)]:
+        timed = [(state_of(u), term) for u, term in row.terms.items() if u != 1 and state_of(u)]
+        for state, term in [*timed, (None, row.terms.get(S.One, S.Zero))]:
             for factor in _factors(term, 1.0):
-                if any(math.isclose(factor, unit) for unit in units):  # a row may be scaled
+                if any(math.isclose(factor, unit) for unit in units):
                     whole.append(term)
                 elif math.isclose(factor, 0.5) and (spec.kind == "inner" or row.label in suspects):
                     halved[int(state) if state else None].append((row.label, term))

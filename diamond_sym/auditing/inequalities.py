@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Rational, S, Symbol
+from sympy import Rational
 
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.formulas import Array
@@ -17,17 +17,13 @@ from diamond_sym.model.formulas import Array
 _SLACK = 1e-7  # the solver's own tolerance, on rows scaled to 1
 
 
-def inequalities(rows: Sequence[Row], shares: Sequence[Symbol]) -> Iterator[Row]:
-    """Each row as `sum(terms) >= 0`: an equality gives two, and the shares take the constant."""
+def inequalities(rows: Iterable[Row]) -> Iterator[Row]:
+    """Each row as `sum(terms) >= 0`. An equality gives two."""
     for row in rows:
-        terms = dict(row.terms)
-        if row.constant != 0:
-            terms |= {share: terms.get(share, S.Zero) + row.constant for share in shares}
-        terms = {unknown: term for unknown, term in terms.items() if term != 0}
-        yield replace(row, terms=terms, constant=S.Zero, is_equality=False)
+        yield replace(row, is_equality=False) if row.is_equality else row
         if row.is_equality:
-            opposite = {unknown: -term for unknown, term in terms.items()}
-            yield replace(row, terms=opposite, constant=S.Zero, is_equality=False)
+            opposite = {unknown: -term for unknown, term in row.terms.items()}
+            yield replace(row, terms=opposite, is_equality=False)
 
 
 def fraction(value: float) -> Rational:

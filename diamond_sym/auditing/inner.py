@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from diamond_sym.auditing.counterexample import Counterexample
 from diamond_sym.auditing.findings import Finding, channel_text, listed
 from diamond_sym.auditing.liveness import borrowed_time, dead_flows, dead_links
-from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.refutation import refute
 from diamond_sym.auditing.throughput import Throughput
 from diamond_sym.model.errors import DiamondError
@@ -18,9 +17,9 @@ from diamond_sym.symbolic.cutset import cutset
 _EFFORT = 0.1  # of the search that `check` makes
 
 
-def audit_inner(spec: Spec, probes: Probes) -> Iterator[Finding]:
+def audit_inner(spec: Spec) -> Iterator[Finding]:
     """The slips that make a protocol claim what no network can carry."""
-    yield from dead_links(spec, probes)
+    yield from dead_links(spec)
     yield from dead_flows(spec)
     yield from borrowed_time(spec)
     throughput = Throughput.of(spec)
@@ -75,7 +74,7 @@ def _excess(spec: Spec, found: Counterexample) -> Finding:
 
 def _limiting_rows(spec: Spec, found: Counterexample) -> list[str]:
     """The rows that bind on the counterexample's channel, at its tuning."""
-    held: Tuning = {p: found.tuning.get(p.name, low) for p, (low, _) in spec.tuning.items()}
+    held: Tuning = {p: found.tuning[p.name] for p in spec.tuning if p.name in found.tuning}
     try:
         return [row.label for row in solve(spec, found.channel, found.weights, tuning=held).binding]
     except DiamondError:

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sympy import Basic, Expr, Piecewise, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from diamond_sym.auditing.findings import Finding, listed, state_text
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.shortfall import ROUNDING
-from diamond_sym.compiler.passes import lower
+from diamond_sym.auditing.ties import companies
+from diamond_sym.compiler.normal.restating import total
+from diamond_sym.compiler.passes import as_written
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.formulas import Array
 from diamond_sym.model.network import Network, State, link_name
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import flow_of, gamma, link_of, mu, state_of, symbols_in
+from diamond_sym.model.symbols import flow_of, gamma, is_share, links_in, mu, state_of, symbols_in
+from diamond_sym.model.timing import is_proportional
 
 
 class _Use(NamedTuple):
@@ -27,17 +30,21 @@ class _Use(NamedTuple):
     links: frozenset[str]
 
 
-def dead_links(spec: Spec, probes: Probes) -> Iterator[Finding]:
-    """One finding for each state whose terms hold the SNR of a link that is not live in it."""
-    network = spec.network
+def dead_links(spec: Spec) -> Iterator[Finding]:
+    """One finding for each state whose terms hold the SNR of a link that is not live in it.
+
+    A link counts as live if the state cannot run without another in which it is.
+    """
+    network, written = spec.network, as_written(spec)
     uses: dict[State, list[_Use]] = defaultdict(list)
-    for row in lower(spec).rows:
-        for unknown, term in row.terms.items():
-            if number := state_of(unknown):
-                use = _Use(spec.row_name(row.source or 0), term, links_in(term))
-                uses[network.state(number)].append(use)
+    for row in written.rows:
+        for share, term, links in _terms_by_state(row):
+            use = _Use(spec.row_name(row.source or 0), term, links)
+            uses[network.state(state_of(share) or 0)].append(use)
     wrong = {s: [use for use in uses[s] if not use.links <= _live(s)] for s in uses}
+    wrong = {s: [u for u in wrong[s] if not u.links <= _live_with(s, spec)] for s in wrong}
     needs = {s: frozenset().union(*(use.links for use in wrong[s])) for s in uses if wrong[s]}
+    probes = Probes.varied(network, written.tuning)
     for state in needs:
         dead = sorted(needs[state] - _live(state))
         message = (
@@ -48,6 +55,8 @@ def dead_links(spec: Spec, probes: Probes) -> Iterator[Finding]:
         is_limit = all(_only_limits(use, state, probes) for use in wrong[state])
         if is_limit:
             message += " That may be meant: the links only limit the term, as a later hop would."
+        elif is_limit := all(None in each for each in companies(spec).get(state.number, [()])):
+            message += " That may be meant: the rows tie this share to time that has no state."
         yield Finding(
             "warning" if is_limit else "error",
             "dead-link",
@@ -60,7 +69,7 @@ def dead_links(spec: Spec, probes: Probes) -> Iterator[Finding]:
 
 def dead_flows(spec: Spec) -> Iterator[Finding]:
     """One finding for each state that is given a flow against its transmitters and listeners."""
-    network, rows = spec.network, lower(spec).rows
+    network, rows = spec.network, as_written(spec).rows
     wrong: dict[State, list[Symbol]] = defaultdict(list)
     for unknown in spec.unknowns:
         if (flow := flow_of(unknown)) and not any(_holds_at_zero(row, unknown) for row in rows):
@@ -84,13 +93,19 @@ def dead_flows(spec: Spec) -> Iterator[Finding]:
 
 def borrowed_time(spec: Spec) -> Iterator[Finding]:
     """Rows that bound the flows of one state by the share of another, when no row uses its own."""
-    rows = lower(spec).rows
-    states = [{state_of(unknown) for unknown in row.terms} - {None} for row in rows]
+    rows = as_written(spec).rows
+    states = [{u != 1 and state_of(u) for u in row.terms if u == 1 or is_share(u)} for row in rows]
+
+    def may_be(timed: set[Any], state: int | str) -> bool:
+        """Whether some shares may stand for a state's: a constant may, or one that is tied."""
+        tied = (companies(spec).get(each, []) for each in timed)
+        return not all(timed) or any(all(state in one for one in each) for each in tied)
+
     for row, timed in zip(rows, states, strict=True):
-        for unknown in row.terms if len(timed) == 1 else ():
+        for unknown in row.terms if len(timed) == 1 and all(timed) else ():
             flow = flow_of(unknown)
             if flow and not any(
-                flow.state in its and unknown in other.terms
+                unknown in other.terms and (flow.state in its or may_be(its, flow.state))
                 for other, its in zip(rows, states, strict=True)
             ):
                 yield Finding(
@@ -104,12 +119,32 @@ def borrowed_time(spec: Spec) -> Iterator[Finding]:
                 )
 
 
-def links_in(term: Basic) -> frozenset[str]:
-    """The links whose SNRs a term holds. Any link may choose among its cases, so not those."""
-    if not term.has(Piecewise):
-        return frozenset(filter(None, map(link_of, symbols_in(term))))
-    parts = [value for value, _ in term.args] if isinstance(term, Piecewise) else term.args
-    return frozenset().union(*map(links_in, parts))
+def _terms_by_state(row: Row) -> Iterator[tuple[Symbol, Expr, frozenset[str]]]:
+    """Each named share, what a row gives for its time, and the links that it owes to that name.
+
+    A term of all the time, or of the time that is left over, says nothing of any one state.
+    """
+    parts = Add.make_args(row.terms.get(S.One, S.Zero))
+    curves = {part: frozenset(filter(is_share, symbols_in(part))) for part in parts}
+    for curve, shares in curves.items():
+        if len(shares) == 1 and state_of(min(shares)) and is_proportional(curve, shares):
+            yield min(shares), curve.xreplace(dict.fromkeys(shares, S.One)), links_in(curve)
+    constant = Add(*(part for part in parts if not curves[part]))
+    spare = [term for u, term in row.terms.items() if is_share(u) and not state_of(u)]
+    for share, term in row.terms.items():
+        if is_share(share) and state_of(share):
+            whole = total([term, constant]) if constant != 0 else term
+            own = (total([term, -other]) for other in spare)
+            yield share, whole, links_in(whole).intersection(*map(links_in, (term, *own)))
+
+
+def _live_with(state: State, spec: Spec) -> set[str]:
+    """The links that are live in some state of every schedule that gives `state` time."""
+    each = (
+        set().union(*(_live(spec.network.state(other)) for other in company if other))
+        for company in companies(spec).get(state.number, [frozenset([state.number])])
+    )
+    return set.intersection(*each)
 
 
 def _live(state: State) -> set[str]:
@@ -125,8 +160,7 @@ def _are(links: list[str]) -> str:
 
 
 def _holds_at_zero(row: Row, flow: Symbol) -> bool:
-    is_alone = list(row.terms) == [flow] and row.constant == 0
-    return is_alone and bool(row.is_equality or row.terms[flow].is_negative)
+    return list(row.terms) == [flow] and bool(row.is_equality or row.terms[flow].is_negative)
 
 
 def _only_limits(use: _Use, state: State, probes: Probes) -> bool:

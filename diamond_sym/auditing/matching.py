@@ -17,7 +17,7 @@ from diamond_sym.auditing.shortfall import ROUNDING, highest
 from diamond_sym.model.formulas import Array
 from diamond_sym.model.network import TERMINALS, Cut, Network, State
 from diamond_sym.model.spec import Ranges
-from diamond_sym.model.symbols import symbols_in
+from diamond_sym.model.symbols import RATES, symbols_in
 from diamond_sym.symbolic.cutset import cut_capacity
 
 _EQUAL = 1e-6  # the best value of a tuned term is found only this closely
@@ -56,6 +56,7 @@ class Matcher:
     states: Mapping[Symbol, State]
     tuning: Ranges
     probes: Probes
+    ties: Sequence[Mapping[Symbol, Expr]] = ()
 
     def nearest(self, row: RateRow, taken: Sequence[Cut]) -> tuple[Blend, bool]:
         """The cuts whose terms are most like the row's, and whether most of them are the same.
@@ -100,18 +101,18 @@ class Matcher:
         """Whether terms in numbers reach a blend's capacities at every probe."""
         return bool((written >= self._needed([blend])[0] * (1 - _EQUAL)).all())
 
-    def cuts_into_the_bound(self, row: RateRow) -> bool:
-        """Whether, at some probe, a schedule and rates that all the cuts allow break the row."""
+    def breaches(self, row: RateRow) -> Iterator[int]:
+        """The probes at which a schedule and rates that all the cuts allow break the row."""
         cuts = np.array([self._with_rates({c.source: S.One}, x) for c, x in self._cuts.items()])
+        ties = self.probes.table(self.ties, [*RATES.values(), *self.states])
         slack = self._with_rates(row.weights, self.written(row))
         is_share = np.arange(len(slack)) >= len(TERMINALS)
         for index in range(len(self.probes)):
             unit = np.where(is_share, cuts[..., index].max(), 1) + 1e-300
-            gain = -slack[:, index] / unit
-            point = best_schedule(gain, cuts[..., index] / unit, is_share, np.inf)
+            gain, rows = -slack[:, index] / unit, [*cuts[..., index] / unit, *ties[..., index]]
+            point = best_schedule(gain, np.array(rows), is_share, np.inf)
             if point is not None and gain @ point > 10 * _EQUAL:
-                return True
-        return False
+                yield index
 
     def written(self, row: RateRow) -> Array:
         """A row's terms as (shares, probes), each at its best tuning."""

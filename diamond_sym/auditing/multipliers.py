@@ -12,7 +12,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, Rational, Symbol
 
 from diamond_sym.auditing.certificate import Combination, goals
 from diamond_sym.auditing.sampling import evaluate
@@ -35,8 +35,8 @@ class Guesser:
         self._inner, self._outer, self._tuning = inner, outer, tuning
         self._goals = goals(outer)
         self._matrices = (
-            _homogeneous(inner, list(inner.rows)),
-            _homogeneous(outer, [goal.row for goal in self._goals]),
+            inner.matrix,
+            Matrix([goal.row.terms for goal in self._goals], outer.columns),
         )
         self._demand = np.array(
             [[g.demand == c for c in inner.columns] for g in self._goals], float
@@ -165,15 +165,6 @@ class Guesser:
         return np.where(self._is_allowed, x[self._image], 0), x[self._multiplier]
 
 
-def _homogeneous(program: Program, rows: list[Row]) -> Matrix:
-    """The rows, with each constant added to the term of every time share."""
-    spread = [
-        {**row.terms} | {s: row.terms.get(s, S.Zero) + row.constant for s in program.shares}
-        for row in rows
-    ]
-    return Matrix(spread, program.columns)
-
-
 def _image_costs(target: Symbol, inner: Program, outer: Program) -> list[float]:
     """How far-fetched each inner unknown is as a part of an outer one. Infinite: not allowed."""
     # A rate that rows only hold down gains nothing by being more than the inner rate.
@@ -184,7 +175,8 @@ def _image_costs(target: Symbol, inner: Program, outer: Program) -> list[float]:
     )
 
     def live(share: Symbol) -> set[tuple[str, str]]:
-        return set(inner.network.state(state_of(share) or 0).live)
+        state = state_of(share)
+        return set(inner.network.state(state).live if state else ())
 
     def cost(unknown: Symbol) -> float:
         is_share = unknown in inner.shares

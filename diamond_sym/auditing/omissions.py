@@ -28,7 +28,7 @@ def missing_states(bound: OuterBound, claims: Claims, matcher: Matcher) -> Itera
         needy = {row: blend for row, blend in claims.items() if blend.capacity(state) != 0}
         shares = [*bound.states, *bound.idle]
         if needy and not any(_is_ample(share, state, needy, matcher) for share in shares):
-            yield _left_out(state, shares, needy, matcher)
+            yield _left_out(state, shares, needy, matcher, is_sure=not bound.fixes_time)
 
 
 def stray_shares(bound: OuterBound, claims: Claims, network: Network) -> dict[Symbol, Finding]:
@@ -86,7 +86,9 @@ def _is_ample(share: Symbol, state: State, claims: Claims, matcher: Matcher) -> 
     )
 
 
-def _left_out(state: State, shares: list[Symbol], claims: Claims, matcher: Matcher) -> Finding:
+def _left_out(
+    state: State, shares: list[Symbol], claims: Claims, matcher: Matcher, *, is_sure: bool
+) -> Finding:
     probes = matcher.probes
     needed = probes(blend.capacity(state) for blend in claims.values())
     outdoes_all = np.ones(len(probes), bool)
@@ -97,14 +99,16 @@ def _left_out(state: State, shares: list[Symbol], claims: Claims, matcher: Match
     if snr_db:
         why = f"At {channel_text(snr_db)} each state that the bound has allows less than this "
         why += "one carries, across some cut."
+        why += " That may be meant, as the bound fixes a part of the schedule." * (not is_sure)
     else:
         why = "Another state's terms covered it on every channel tried, but that is not proved."
     terms = (f"{plain(mu(state) * b.capacity(state))} to {row.name}" for row, b in claims.items())
     return Finding(
-        "error" if snr_db else "warning",
+        "error" if snr_db and is_sure else "warning",
         "missing-state",
         f"The bound gives no time to {state_text(state)}, which no other state dominates. {why}",
         f"Add {listed(terms)}. Count {mu(state)} in the sum of the shares.",
         listed(row.name for row in claims),
         state.number,
+        snr_db,
     )

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Symbol
+from sympy import Expr, Max, Min, Piecewise, Symbol
 
 from diamond_sym.auditing.findings import Finding, channel_text, listed, state_text
 from diamond_sym.auditing.matching import Blend, Matcher
 from diamond_sym.auditing.omissions import missing_cuts, missing_states, stray_shares
 from diamond_sym.auditing.probes import Probes
-from diamond_sym.auditing.rate_rows import RateRow, outer_bound, unverified
-from diamond_sym.auditing.shortfall import Comparison, compare
+from diamond_sym.auditing.rate_rows import OuterBound, RateRow, outer_bound, unverified
+from diamond_sym.auditing.shortfall import Comparison, compare, shortfall
 from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.program import Program
 from diamond_sym.model.capacity import Cmimo, UpperBound
 from diamond_sym.model.network import Network, State
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import RATES, link_of, symbols_in
+from diamond_sym.model.symbols import is_own, kinds_in, link_of, links_in, state_of, symbols_in
 
 _CMIMO = " Cmimo(s, c, d) is the largest C(s + 2 rho c + (1 - rho^2) d) for rho in [0, 1]."
 
@@ -43,20 +44,17 @@ class _Term:
 
 def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
     """What keeps `spec` from following from the cut-set bound, and where it is loose."""
-    if times := _unnamed_times(spec):
-        yield Finding(
-            "warning",
-            "unnamed-states",
-            f"No row was verified: nothing says which state has the time {listed(times, ', ')}.",
-            r"Name each share by who transmits, as in mu('a 1') or, in LaTeX, \mu_{a r}.",
-        )
+    program = lower(spec)
+    bound = outer_bound(program)
+    times = _own_times(program)
+    if times or not bound.states or (bound.fixes_time and not spec.shares):
+        yield _unnamed(times)
         return
-    bound = outer_bound(spec)
     yield from bound.unverified
     if bound.silent:
         message = "This row allows no rate at all, so the bound is audited as a one-way bound."
         yield Finding("note", "one-way", message, "Nothing, if that is meant.", bound.silent.name)
-    matcher = Matcher(spec.network, bound.states, spec.tuning, probes)
+    matcher = Matcher(spec.network, bound.states, program.tuning, probes, bound.ties)
     first = {row: matcher.nearest(row, []) for row in bound.rows}
     if strays := stray_shares(bound, {row: cut for row, (cut, _) in first.items()}, spec.network):
         yield from strays.values()
@@ -64,7 +62,7 @@ def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
         matcher = replace(matcher, states=bound.states)
     taken = [cut for blend, alike in first.values() if alike for cut in blend.cuts]
     claims: dict[RateRow, Blend] = {}
-    tuned: list[_Term] = []
+    audited: list[_Term] = []
     for row, (nearest, alike) in first.items():
         if not alike:
             nearest, alike = matcher.nearest(row, taken)
@@ -75,14 +73,27 @@ def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
             cut, terms = other
             if alike and any(term.comparison.verdict != "equal" for term in terms):
                 yield from (_short_but_implied(term, cut) for term in short)
-        elif short and not alike and not matcher.cuts_into_the_bound(row):
-            why = "no fixed sum of cuts implies it, though the cuts did on every channel tried"
-            yield unverified(row.name, why)
-            continue
+        elif short and (not alike or _needs_a_breach(row, bound)):
+            tried = probes.with_first([term.comparison.snr_db or {} for term in short])
+            breaches = list(replace(matcher, probes=tried).breaches(row))
+            if not breaches:
+                why = "no fixed sum of cuts implies it, though the cuts did on every channel tried"
+                yield unverified(row.name, why)
+                continue
+            if _needs_a_breach(row, bound):
+                terms = _shown_by(tried.take(breaches), terms, matcher)
         claims[row] = cut
-        tuned += [term for term in terms if term.comparison.verdict == "tuned"]
-        yield from filter(None, (_finding(term, spec.network) for term in terms))
-    yield from _undecided(tuned, spec.tuning)
+        audited += terms
+    # Time that its author gave no state matters only where a state has nothing else to cover it.
+    uncovered = missing_states(bound.without(bound.inferred), claims, matcher)
+    needed = {f.state for f in uncovered if f.severity == "error"} if bound.inferred else ()
+    audited = [
+        term
+        for term in audited
+        if not (term.is_short and term.share in bound.inferred) or term.state.number in needed
+    ]
+    yield from filter(None, (_finding(term, spec.network) for term in audited))
+    yield from _undecided([term for term in audited if term.comparison.verdict == "tuned"], program)
     yield from missing_states(bound, claims, matcher)
     if not bound.unverified and len(claims) == len(bound.rows):
         silent = bound.silent.weights if bound.silent else ()
@@ -90,13 +101,36 @@ def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
         yield from missing_cuts(spec.network, cuts, claims.values())
 
 
-def _unnamed_times(spec: Spec) -> list[Symbol]:
-    """In a bound that names no state, the unknowns that multiply a capacity."""
-    rows = () if spec.shares else lower(spec).rows
-    timed = {
-        u for row in rows for u, term in row.terms.items() if any(map(link_of, symbols_in(term)))
-    }
-    return [unknown for unknown in spec.unknowns if unknown in timed - {*RATES.values()}]
+def _own_times(program: Program) -> list[Symbol]:
+    """In a bound that names no state, the unknowns of its author's that multiply a capacity."""
+    rows = () if any(map(state_of, program.meanings)) else program.rows
+    timed = {unknown for row in rows for unknown, term in row.terms.items() if links_in(term)}
+    return [unknown for unknown in program.columns if unknown in timed and is_own(unknown)]
+
+
+def _unnamed(times: Sequence[Symbol]) -> Finding:
+    time = f"the time {listed(times, ', ')}" if times else "which part of the time"
+    return Finding(
+        "warning",
+        "unnamed-states",
+        f"No row was verified: nothing says which state has {time}.",
+        r"Name each share by who transmits, as in mu('a 1') or, in LaTeX, \mu_{a r}.",
+    )
+
+
+def _needs_a_breach(row: RateRow, bound: OuterBound) -> bool:
+    """A short term shows nothing in a row that chooses its cut, or whose shares are tied."""
+    kinds = frozenset().union(*map(kinds_in, row.terms.values()))
+    return bool(bound.ties) or not kinds.isdisjoint({Piecewise, Min, Max})
+
+
+def _shown_by(breaches: Probes, terms: Sequence[_Term], matcher: Matcher) -> list[_Term]:
+    """The terms, less those that are short only where the row as a whole holds."""
+    kept = [term for term in terms if not term.is_short]
+    for term in (term for term in terms if term.is_short):
+        if found := shortfall(term.written, term.derived, breaches, matcher.tuning):
+            kept.append(replace(term, comparison=found))
+    return kept
 
 
 def _terms(row: RateRow, cut: Blend, matcher: Matcher) -> list[_Term]:
@@ -154,13 +188,14 @@ def _short_but_implied(term: _Term, other: Blend) -> Finding:
     return Finding("warning", "other-cut", message, _rewrite(term), *place)
 
 
-def _undecided(terms: Sequence[_Term], tuning: Mapping[Symbol, object]) -> Iterator[Finding]:
+def _undecided(terms: Sequence[_Term], program: Program) -> Iterator[Finding]:
     """One note a state. Each cut alone may be held to its capacity, but not all at once."""
     by_state = defaultdict(list)
     for term in terms:
         by_state[term.state].append(term)
     for state, tuned in by_state.items():
-        names = listed((p for t in tuned for p in tuning if p in symbols_in(t.written)), ", ")
+        names = listed(program.written_as(program.parameters_in(t.written for t in tuned)), ", ")
+        names = names or "the schedule"
         yield Finding(
             "note",
             "tuned-terms",

@@ -50,6 +50,23 @@ class Probes:
             dict(zip(network.links, levels.T, strict=True)), dict(zip(tuning, values, strict=True))
         )
 
+    def with_first(self, channels: Sequence[Mapping[str, float]]) -> Probes:
+        """These probes after some other channels, which get the tuning of the first."""
+        return Probes(
+            {k: np.append([each[k] for each in channels], v) for k, v in self.snr_db.items()},
+            {
+                p: np.append([values[0]] * len(channels), values)
+                for p, values in self.tuning.items()
+            },
+        )
+
+    def take(self, indices: list[int]) -> Probes:
+        """Some of these probes."""
+        return Probes(
+            {link: levels[indices] for link, levels in self.snr_db.items()},
+            {parameter: values[indices] for parameter, values in self.tuning.items()},
+        )
+
     def __len__(self) -> int:
         return len(next(iter(self.snr_db.values())))
 

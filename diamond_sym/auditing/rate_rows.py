@@ -9,15 +9,15 @@ from sympy import Expr, S, Symbol
 
 from diamond_sym.auditing.findings import Finding
 from diamond_sym.auditing.inequalities import inequalities
-from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.normal.implied_states import may_fix_time
+from diamond_sym.compiler.program import Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.intervals import sign_of
 from diamond_sym.model.network import State
-from diamond_sym.model.spec import Ranges, Spec
+from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import RATES, mu, state_of, symbols_in
 from diamond_sym.symbolic.elimination import eliminate_unknowns
-from diamond_sym.symbolic.terms import without_floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,12 @@ class OuterBound:
     unverified: tuple[Finding, ...]
     silent: RateRow | None
     """A row such as `R_b <= 0`, if it is that rate's only one: the bound is for one direction."""
+    inferred: tuple[Symbol, ...] = ()
+    """The shares whose state the author did not name, but their links imply."""
+    ties: tuple[Mapping[Symbol, Expr], ...] = ()
+    """The rows that restrict the schedule."""
+    fixes_time: bool = False
+    """Whether it may be meant for some schedules only."""
 
     def without(self, shares: Collection[Symbol]) -> OuterBound:
         """The bound with some shares no longer taken for their states."""
@@ -52,15 +58,21 @@ class OuterBound:
         return replace(self, states=states, idle=(*self.idle, *shares))
 
 
-def outer_bound(spec: Spec) -> OuterBound:
+def outer_bound(program: Program) -> OuterBound:
     """Eliminate the other unknowns, and sort the rows into bounds on rates and the rest."""
-    program, tuning = lower(spec), spec.tuning
-    # A bound that names no state says the same of every state.
-    named = spec.shares or tuple(map(mu, spec.network.undominated_states))
-    shares = program.shares if spec.shares else named
+    tuning, shares = program.tuning, program.shares
     rows, doubts = _without_helpers(program.rows, {*RATES.values(), *shares}, tuning)
-    rate_rows, barred = [], set()
-    for row in inequalities(rows, shares):
+    written = {share for share in program.meanings if state_of(share)}
+    inferred = tuple(share for share in shares if share not in written)
+    fixes_time = any(may_fix_time(row.terms.get(s, S.Zero)) for row in rows for s in inferred)
+    fixes_time |= any(len(_uses(program, share)) > 1 for share in inferred)
+    if len(shares) == 1 and not written and not fixes_time:
+        # A bound that names no state says the same of every state.
+        (time,), inferred = shares, ()
+        shares = tuple(map(mu, program.network.undominated_states))
+        rows = [_for_each(row, time, shares) for row in rows]
+    rate_rows, barred, ties = [], set(), []
+    for row in inequalities(rows):
         rates = {end: -row.terms[rate] for end, rate in RATES.items() if rate in row.terms}
         # One can always send less, so a rate on the larger side is of no help: it may be zero.
         weights = {end: weight for end, weight in rates.items() if sign_of(weight, tuning) >= 0}
@@ -74,11 +86,31 @@ def outer_bound(spec: Spec) -> OuterBound:
         elif not signs <= {1}:
             why = "it restricts the schedule or sets a least rate, which no cut does"
             doubts.append(unverified(row.label, why))
-    states = {s: spec.network.state(state_of(s) or 0) for s in named if s not in barred}
-    idle = tuple(share for share in shares if share not in {*named, *barred})
+            ties += [terms] * (not rates)
+    shares = tuple(share for share in shares if share not in barred)
+    states = {s: program.network.state(state) for s in shares if (state := state_of(s))}
     silent = next((row for row in rate_rows if _silences(row, rate_rows)), None)
-    kept = tuple(row for row in rate_rows if row is not silent)
-    return OuterBound(kept, states, idle, tuple(doubts), silent)
+    return OuterBound(
+        rows=tuple(row for row in rate_rows if row is not silent),
+        states=states,
+        idle=tuple(share for share in shares if share not in states),
+        unverified=tuple(doubts),
+        silent=silent,
+        inferred=tuple(share for share in inferred if share in states),
+        ties=tuple(ties),
+        fixes_time=fixes_time or bool(ties),
+    )
+
+
+def _uses(program: Program, share: Symbol) -> list[Symbol]:
+    return [use for use, time in program.uses.items() if share in symbols_in(time)]
+
+
+def _for_each(row: Row, time: Symbol, shares: Sequence[Symbol]) -> Row:
+    terms = dict(row.terms)
+    if time in terms:
+        terms.update(dict.fromkeys(shares, terms.pop(time)))
+    return replace(row, terms=terms)
 
 
 def _silences(row: RateRow, rows: Sequence[RateRow]) -> bool:
@@ -115,8 +147,7 @@ def _without_helpers(
 
 def _normalised(name: str, weights: dict[str, Expr], terms: dict[Symbol, Expr]) -> RateRow:
     """The row scaled so that its smaller weight is 1."""
-    weights = {end: without_floats(weight) for end, weight in weights.items()}
     unit = min(weights.values(), key=lambda weight: weight if weight.is_number else S.Infinity)
     if unit != 1:
-        terms = {share: without_floats(term) / unit for share, term in terms.items()}
+        terms = {share: term / unit for share, term in terms.items()}
     return RateRow(name, {end: weight / unit for end, weight in weights.items()}, terms)

@@ -15,7 +15,6 @@ from diamond_sym.compiler.passes import lower
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.spec import Ranges, Spec
 from diamond_sym.symbolic.prover import prove
-from diamond_sym.symbolic.terms import without_floats
 
 _SOME_PROBES = slice(None, None, 2)
 
@@ -26,7 +25,7 @@ def redundant_rows(spec: Spec, probes: Probes) -> Iterator[Finding]:
     rows: list[Row] = []
     halves = defaultdict(list)  # an equality is redundant only if both its inequalities are
     for number, written in enumerate(program.rows):
-        for row in inequalities([written], spec.shares or program.shares):
+        for row in inequalities([written]):
             halves[number].append(len(rows))
             rows.append(row)
     table = probes.table([row.terms for row in rows], program.columns)[..., _SOME_PROBES]
@@ -44,7 +43,7 @@ def redundant_rows(spec: Spec, probes: Probes) -> Iterator[Finding]:
             sums.append([(rows[j], fraction(x)) for j, x in parts if x > 1e-9])
         else:
             proofs = {
-                _proof(rows[i], parts, spec.tuning) for i, parts in zip(own, sums, strict=True)
+                _proof(rows[i], parts, program.ranges) for i, parts in zip(own, sums, strict=True)
             }
             if "refuted" not in proofs:
                 kept[own] = False
@@ -56,10 +55,8 @@ def _proof(row: Row, parts: Sequence[tuple[Row, Expr]], tuning: Ranges) -> str:
     """The prover's verdict on whether a weighted sum of rows is nowhere above `row`."""
     verdict = "proved"
     for unknown in dict.fromkeys(u for each, _ in [(row, 1), *parts] for u in each.terms):
-        total = Add(
-            *(weight * without_floats(each.terms.get(unknown, S.Zero)) for each, weight in parts)
-        )
-        term = without_floats(row.terms.get(unknown, S.Zero))
+        total = Add(*(weight * each.terms.get(unknown, S.Zero) for each, weight in parts))
+        term = row.terms.get(unknown, S.Zero)
         if total != term and (found := prove(total, term, tuning).verdict) != "proved":
             if found == "refuted":
                 return found

@@ -241,11 +241,19 @@ def _in_two_parts(program: Program) -> Program:
         )
         for row in program.rows
     ]
+    ends = [
+        e._replace(parameter=twin[e.parameter]) for e in program.open_ends if e.parameter in twin
+    ]
+    own = program.parameters
     return replace(
         program,
         rows=tuple(rows),
         columns=(*program.columns, *map(twin.__getitem__, shares)),
         shares=(*program.shares, *map(twin.__getitem__, shares)),
-        tuning={**program.tuning} | {twin[p]: program.tuning[p] for p in parameters},
+        ranges={**program.ranges} | {twin[p]: program.ranges[p] for p in parameters},
         split=frozenset(),
+        meanings={**program.meanings} | {twin[p]: twin[p] for p in parameters if p in own},
+        parameters=(*program.parameters, *(twin[p] for p in parameters if p in own)),
+        uses={**program.uses} | {twin[share]: twin[share] for share in shares},
+        open_ends=(*program.open_ends, *ends),
     )

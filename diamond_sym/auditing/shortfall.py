@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, Symbol
 
 from diamond_sym.auditing import precise
 from diamond_sym.auditing.probes import Probes, within
@@ -15,12 +16,13 @@ from diamond_sym.model.formulas import Array, Formulas
 from diamond_sym.model.intervals import Interval, enclose
 from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import gamma, symbols_in
-from diamond_sym.symbolic.prover import prove
+from diamond_sym.symbolic.prover import is_proved, prove
 
 ROUNDING = 1e-9
 """Values that differ by less than this fraction count as equal."""
 
 _FAINTEST = -200.0  # dB: stands for a link that is off
+_NEARLY = 1 - Rational(1, 10**14)  # a term this near is short only by the rounding of floats
 _TRIES = 3
 _MOST_BOXES = 20_000
 
@@ -44,18 +46,25 @@ def compare(term: Expr, capacity: Expr, probes: Probes, tuning: Ranges) -> Compa
     if term == capacity:
         return Comparison("equal")
     tuning = _ranges_in(term, tuning)
-    written, (needed,) = highest(term, probes, tuning), probes([capacity])
-    for index in _shortfalls(written, needed):
-        if witness := _confirmed(term, capacity, probes.channel(index), tuning):
-            return witness
+    if witness := shortfall(term, capacity, probes, tuning):
+        return witness
     proof = prove(capacity, term, tuning)
-    if proof.verdict == "proved":
-        return Comparison("equal" if np.allclose(written, needed, ROUNDING, 0) else "above")
+    is_alike = np.allclose(highest(term, probes, tuning), probes([capacity])[0], ROUNDING, 0)
+    if proof.verdict == "proved" or (is_alike and is_proved(capacity * _NEARLY, term, tuning)):
+        return Comparison("equal" if is_alike else "above")
     if proof.verdict == "refuted":
         snr_db = {link: max(proof.snr_db.get(link, 0.0), _FAINTEST) for link in probes.snr_db}
         if witness := _confirmed(term, capacity, snr_db, tuning):
             return witness
     return Comparison("tuned" if tuning else "unknown")
+
+
+def shortfall(term: Expr, capacity: Expr, probes: Probes, tuning: Ranges) -> Comparison | None:
+    """A probe at which a term is below a capacity, whatever its tuning."""
+    tuning = _ranges_in(term, tuning)
+    indices = _shortfalls(highest(term, probes, tuning), probes([capacity])[0])
+    tried = (_confirmed(term, capacity, probes.channel(index), tuning) for index in indices)
+    return next(filter(None, tried), None)
 
 
 def highest(term: Expr, probes: Probes, tuning: Ranges) -> Array:
@@ -99,7 +108,7 @@ def _confirmed(
         below = _stays_below(term, one, tuning, float(needed) * (1 - ROUNDING))
     else:
         ((_, written),) = precise.enclose([term], box)
-        below = written < needed
+        below = written < needed * Fraction(_NEARLY.p, _NEARLY.q)
     return Comparison("below", snr_db, float(written), float(needed)) if below else None
 
 

@@ -19,7 +19,7 @@ from diamond_sym.compiler.passes import lower
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import flow_of, state_of
+from diamond_sym.model.symbols import flow_of, is_share, state_of
 
 _TERMS_PER_SLIP = 8  # with more slips than one in so many terms, the asymmetry is meant
 _MEND = "If the difference is not meant, correct whichever of the two is mistyped."
@@ -70,7 +70,7 @@ class _Mirror:
 
     def __init__(self, spec: Spec) -> None:
         self.program = program = lower(spec)
-        every = inequalities(program.rows, spec.shares or program.shares)
+        every = inequalities(program.rows)
         self.rows = rows = [row for row in every if _is_about_the_channel(row)]
         self.own = fingerprints(program, rows, Swap(spec.network))
         self.shapes = list(map(shape, self.own))
@@ -182,7 +182,7 @@ def _is_about_the_channel(row: Row) -> bool:
 
 
 def _timed(unknowns: Iterable[Symbol]) -> int:
-    return sum(state_of(unknown) is not None for unknown in unknowns)
+    return sum(map(is_share, unknowns))
 
 
 def _state(unknowns: Iterable[Symbol]) -> int | None:

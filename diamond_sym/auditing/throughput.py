@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 from sympy import Symbol
 
 from diamond_sym.auditing.findings import Finding, listed
 from diamond_sym.auditing.inequalities import best_schedule, inequalities
-from diamond_sym.auditing.liveness import links_in
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
@@ -19,7 +19,7 @@ from diamond_sym.model.formulas import Array
 from diamond_sym.model.network import Cut, link_name
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import RATES, Flow, flow_of, state_of
+from diamond_sym.model.symbols import RATES, Flow, flow_of, is_share, links_in, state_of
 
 _CHANNELS = 6
 _HUGE = 1e7  # bits: stands for no limit
@@ -36,7 +36,10 @@ class Throughput:
     @classmethod
     def of(cls, spec: Spec) -> Throughput:
         """The programs of `spec`."""
-        return cls(lower(spec), Probes.generic(spec.network, spec.tuning, _CHANNELS))
+        program = lower(spec)
+        is_narrow = program.tuning and not program.is_always_feasible  # few tunings may be allowed
+        count = _CHANNELS * (10 if is_narrow else 1)
+        return cls(program, Probes.generic(spec.network, program.tuning, count))
 
     def is_feasible(self) -> bool:
         """Whether the rows can hold at all, on one of the channels."""
@@ -121,10 +124,15 @@ class Throughput:
     def _carry_without_flows(self, cut: Cut) -> set[Symbol]:
         """The shares whose terms take something across a cut that no flow stands for."""
         shares, flows_and_shares = set(), {*self._flows, *self.program.shares}
+        network = self.program.network
+        pairs = (arc for link in network.links for arc in permutations(link))
+        across = [arc for arc in pairs if _crosses(arc, cut)]
         for share in self.program.shares:
             rows = [row for row in self.program.rows if share in row.terms]
             named = {self._flows[u][:2] for row in rows for u in row.terms if u in self._flows}
-            arcs = cut.crossing(self.program.network.state(state_of(share) or 0))
+            # A term of unnamed or tied time may use a link that the share's own state does not.
+            live = network.state(state).live if (state := state_of(share)) else ()
+            arcs = [arc for arc in across if arc[::-1] not in live]
             if any(
                 link_name("".join(arc)) in links_in(row.terms[share])
                 and (arc not in named or not flows_and_shares.issuperset(row.terms))
@@ -150,7 +158,7 @@ class Throughput:
     def _rows_with(self, unknowns: list[Symbol]) -> str | None:
         """The rows that tie these unknowns to others, or else any in which they stand."""
         rows = [row for row in self.program.rows if not set(unknowns).isdisjoint(row.terms)]
-        ties = [row for row in rows if not any(map(state_of, row.terms))]
+        ties = [row for row in rows if not any(map(is_share, row.terms))]
         return listed(row.label for row in ties or rows) or None
 
     @cached_property
@@ -159,7 +167,7 @@ class Throughput:
 
     @cached_property
     def _table(self) -> Array:
-        rows = inequalities(self.program.rows, self.program.shares)
+        rows = inequalities(self.program.rows)
         return self.probes.table([row.terms for row in rows], self.program.columns)
 
 

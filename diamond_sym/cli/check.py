@@ -16,7 +16,6 @@ from typing import Any
 from diamond_sym.auditing.certificate import VerifiedCase
 from diamond_sym.auditing.containment import Containment, check
 from diamond_sym.cli import console, options
-from diamond_sym.compiler.passes import lower
 from diamond_sym.formats.text import Text
 from diamond_sym.formats.verdicts import describe_containment
 from diamond_sym.model.notation import plain
@@ -80,7 +79,7 @@ def _as_json(result: Containment) -> dict[str, Any]:
 
 
 def _case_json(case: VerifiedCase, result: Containment) -> dict[str, Any]:
-    rows = lower(result.inner).rows
+    rows = result.program.rows
     return {
         "conditions": list(map(plain, case.conditions)),
         "images": {
@@ -91,7 +90,10 @@ def _case_json(case: VerifiedCase, result: Containment) -> dict[str, Any]:
         "rows": [
             {
                 "label": goal.row.label,
-                "from": [{"label": rows[k].label, "factor": str(y)} for k, y in factors.items()],
+                "from": [
+                    {"label": rows[k].label, "factor": str(y * rows[k].scale / goal.row.scale)}
+                    for k, y in factors.items()
+                ],
                 "lemmas": {
                     unknown.name: f"{plain(proof.smaller)} <= {plain(proof.larger)}"
                     for unknown, proof in proofs.items()

@@ -8,6 +8,8 @@ from typing import Any
 
 from diamond_sym.cli import console
 from diamond_sym.compiler.objective import OBJECTIVES
+from diamond_sym.compiler.presolve import presolve
+from diamond_sym.compiler.program import Program
 from diamond_sym.formats.latex import document
 from diamond_sym.formats.loading import load
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel, parse_levels, plain_signs
@@ -127,6 +129,17 @@ def warn_of_dead_ends(network: Network) -> None:
             console.remark(
                 f"warning: relay {relay} has only link {link}, so it cannot relay. Is one missing?"
             )
+
+
+def note_one_way(name: str, program: Program) -> None:
+    """A spec that serves one direction has a symmetric rate of zero, which says nothing of it."""
+    carries = [any(each) for each in zip(*(p.carries for p in presolve(program)), strict=True)]
+    if sum(carries) == 1:
+        end = "ab"[carries.index(True)]
+        console.remark(
+            f"note: {name} is one-way, so its symmetric rate is 0. Its rate is the largest "
+            f"R_{end}, which `solve` and `sweep` give with --objective r{end}."
+        )
 
 
 def spec_from(text: str, network: Network | None = None, kind: Kind | None = None) -> Spec:

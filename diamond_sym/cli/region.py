@@ -10,6 +10,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from diamond_sym.cli import console, options
+from diamond_sym.compiler.passes import lower
 from diamond_sym.formats.corners import write_corners
 from diamond_sym.formats.tables import rates_table
 from diamond_sym.model.notation import rounded
@@ -45,6 +46,8 @@ def run(args: Namespace) -> None:
         text: region(spec, channel, tolerance=args.tolerance, solver=args.solver)
         for text, spec in console.progress(specs.items(), unit="region")
     }
+    for text in (text for text, each in regions.items() if not each.symmetric):
+        options.note_one_way(text, lower(specs[text]))
     shown = _named_apart(regions)
     if args.plot:
         from diamond_sym.reports.region_plot import plot_regions

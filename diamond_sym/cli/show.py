@@ -9,6 +9,7 @@ examples:
   diamond-sym show cutset --table --all-states
 """
 
+import math
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -80,6 +81,9 @@ def _as_json(spec: Spec) -> dict[str, Any]:
             }
             for index, row in enumerate(spec.constraints)
         ],
-        "tuning": {parameter.name: ends for parameter, ends in spec.tuning.items()},
+        "tuning": {
+            parameter.name: [end if math.isfinite(end) else None for end in ends]
+            for parameter, ends in spec.tuning.items()
+        },
         "split": [parameter.name for parameter in spec.tuning if parameter in spec.split],
     }

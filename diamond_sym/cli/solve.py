@@ -12,9 +12,10 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from diamond_sym.cli import console, options
+from diamond_sym.compiler.passes import lower
 from diamond_sym.formats.export import export
 from diamond_sym.formats.latex import latex
-from diamond_sym.formats.tables import schedule_table
+from diamond_sym.formats.tables import schedule_table, timetable
 from diamond_sym.formats.text import closed_form_text
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.notation import plain, rounded
@@ -47,6 +48,8 @@ def run(args: Namespace) -> None:
     options.warn_of_dead_ends(channel.network)
     goal: dict[str, Any] = {"ratio": args.ratio, "tuning": _tuning(args.tuning)}
     solution = solve(spec, channel, args.objective, solver=args.solver, **goal)
+    if args.objective == "symmetric" and args.ratio is None and not solution.ra:
+        options.note_one_way(args.spec, lower(solution.spec))
     form = closed_form(solution) if args.closed_form else None
     if args.export:
         export(to_pulp(spec, channel, args.objective, **goal), args.export)
@@ -56,8 +59,6 @@ def run(args: Namespace) -> None:
         options.print_latex(args, schedule_table(solution), *([latex(form)] if form else []))
     else:
         _explain(solution)
-        if args.objective == "symmetric" and not (solution.ra or solution.rb):
-            console.say("\nBoth rates are zero. For a one-way protocol, give --objective ra.")
         if form:
             print("\n" + closed_form_text(form, console.width()))
 
@@ -74,6 +75,7 @@ def _as_json(solution: Solution) -> dict[str, Any]:
     return {
         "snr_db": console.json_levels(solution.channel.snr_db),
         **{key: getattr(solution, key) for key in ("ra", "rb", "schedule", "flows", "tuning")},
+        **{key: getattr(solution, key) for key in ("shares", "idle", "unnamed")},
         "parts": [part._asdict() for part in solution.parts],
         "binding": [row._asdict() for row in solution.binding],
         "gap": solution.gap,
@@ -96,16 +98,13 @@ def _form_json(form: ClosedForm) -> dict[str, Any]:
 
 
 def _explain(solution: Solution) -> None:
-    network = solution.channel.network
     console.say(f"{solution.spec.name} at {str(solution.channel).replace(',', ', ')} (dB)")
     console.say(f"R_a = {rounded(solution.ra)}, R_b = {rounded(solution.rb)} bits per channel use")
     if solution.gap:
         console.say(f"Certified from above. The schedule comes within {solution.gap:.1e} of it.")
     tables = {
         ("state", "transmitters", "time"): [
-            [str(state), " ".join(network.state(state).transmitters), rounded(share)]
-            for state, share in solution.schedule.items()
-            if solution.spec.shares
+            [use.name, use.transmitters, rounded(use.time)] for use in timetable(solution)
         ],
         ("flow", "bits"): [[name, rounded(bits)] for name, bits in solution.flows.items() if bits],
         ("tuned", "amount", "parameters"): [

@@ -69,6 +69,9 @@ def run(args: Namespace) -> None:
             for text in dict.fromkeys(args.specs)
         }
         options.warn_of_dead_ends(network)
+        if args.objective == "symmetric" and args.ratio is None:
+            for text, program in programs.items():
+                options.note_one_way(text, program)
         fallbacks = _write_rates(args, source, programs, objective, rates)
         if args.plot:
             from diamond_sym.reports.style import save

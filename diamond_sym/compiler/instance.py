@@ -70,19 +70,16 @@ def instantiate(
     is_share = np.array([column.unknown in shares for column in columns])
     position = {unknown: index for index, unknown in enumerate(program.columns)}
 
-    blocks, constants = [], []
+    blocks = []
     for index, setting in enumerate(settings):
         full = program.matrix({**snrs, **setting.tuning})
-        block, constant = np.zeros((len(full), len(columns))), full[:, -1]
+        block = np.zeros((len(full), len(columns)))
         for j, column in enumerate(columns):
             if column.setting == index:
                 is_first = column.tuning is setting.tuning
                 source = full if is_first else program.matrix({**snrs, **column.tuning})
                 block[:, j] = source[:, position[column.unknown]]
-                if len(settings) > 1 and is_share[j]:
-                    block[:, j] += constant  # a constant counts per unit of this setting's time
         blocks.append(block)
-        constants.append(constant * (len(settings) == 1))
 
     ra, rb, ray = (
         np.array(
@@ -100,7 +97,7 @@ def instantiate(
     is_time = [name == "time" for name in extra]
     return LinearProgram(
         matrix=np.vstack([*blocks, *extra.values()]),
-        constant=np.concatenate([*constants, is_time]),
+        constant=np.append(np.zeros(len(program.rows) * len(settings)), is_time),
         is_equality=np.array([row.is_equality for row in program.rows] * len(settings) + is_time),
         gain=ray if objective.on_ray else objective.a * ra + objective.b * rb,
         is_share=is_share,

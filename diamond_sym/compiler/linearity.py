@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol
 
 from diamond_sym.model.errors import SpecError
-from diamond_sym.model.symbols import symbols_in
+from diamond_sym.model.symbols import is_share, symbols_in
+from diamond_sym.model.timing import is_curved
 
 Form = dict[Expr, Expr]
 """The coefficient of each unknown, of each `Min` or `Max` of unknowns, and of the number 1."""
@@ -17,22 +19,12 @@ _WAY_OUT = (
 )
 
 
-def linear_form(term: Expr, unknowns: frozenset[Symbol]) -> Form:
-    """`term` as a linear form. A `Min` or `Max` of unknowns is left for the next pass."""
-    if term.is_Add:
-        return add_forms(linear_form(summand, unknowns) for summand in term.args)
-    if term in unknowns:
-        return {term: S.One}
-    if term.is_Mul:
-        return _product(term, unknowns)
-    if symbols_in(term).isdisjoint(unknowns):
-        return {S.One: term}
-    if isinstance(term, Min | Max):
-        return _extremum(term, unknowns)
-    if isinstance(term, Piecewise):
-        return _by_cases(term, unknowns)
-    inside = ", ".join(sorted(map(str, symbols_in(term) & unknowns)))
-    raise SpecError(f"{term} is nonlinear in {inside}, {_WAY_OUT}")
+def linear_form(term: Expr, unknowns: frozenset[Symbol], *, allow_curves: bool = False) -> Form:
+    """`term` as a linear form. A `Min` or `Max` of unknowns is left for the next pass.
+
+    With `allow_curves`, a term such as `mu C(x/mu)` is no error, and counts as a constant.
+    """
+    return _Linearity(unknowns, allow_curves).form(term)
 
 
 def add_forms(forms: Iterable[Form]) -> Form:
@@ -49,31 +41,69 @@ def scale_form(form: Form, factor: Expr) -> Form:
     return {key: factor if value is S.One else factor * value for key, value in form.items()}
 
 
-def _product(term: Mul, unknowns: frozenset[Symbol]) -> Form:
-    known: list[Expr] = []
-    varying: list[Expr] = []
-    for factor in term.args:
-        (known if symbols_in(factor).isdisjoint(unknowns) else varying).append(factor)
-    if not varying:
+class _Linearity(NamedTuple):
+    unknowns: frozenset[Symbol]
+    allow_curves: bool
+
+    def form(self, term: Expr) -> Form:
+        if term.is_Add:
+            return add_forms(map(self.form, term.args))
+        if term in self.unknowns:
+            return {term: S.One}
+        if term.is_Mul:
+            return self._product(term)
+        if symbols_in(term).isdisjoint(self.unknowns):
+            return {S.One: term}
+        if isinstance(term, Piecewise):
+            return self._by_cases(term)
+        if self._is_curve(term):
+            return {S.One: term}
+        if isinstance(term, Min | Max):
+            return self._extremum(term)
+        inside = ", ".join(sorted(map(str, symbols_in(term) & self.unknowns)))
+        raise SpecError(f"{term} is nonlinear in {inside}, {_WAY_OUT}")
+
+    def _is_curve(self, term: Expr) -> bool:
+        return self.allow_curves and is_curved(term, self.unknowns)
+
+    def _product(self, term: Mul) -> Form:
+        known: list[Expr] = []
+        varying: list[Expr] = []
+        for factor in term.args:
+            (known if symbols_in(factor).isdisjoint(self.unknowns) else varying).append(factor)
+        if len(varying) == 1:
+            return scale_form(self.form(varying[0]), known[0] if len(known) == 1 else Mul(*known))
+        if varying and not self._is_curve(term):
+            raise SpecError(f"{Mul(*varying)} multiplies two unknowns, {_WAY_OUT}")
         return {S.One: term}
-    if len(varying) > 1:
-        raise SpecError(f"{Mul(*varying)} multiplies two unknowns, {_WAY_OUT}")
-    coefficient = known[0] if len(known) == 1 else Mul(*known)
-    return scale_form(linear_form(varying[0], unknowns), coefficient)
 
+    def _extremum(self, term: Min | Max) -> Form:
+        """An amount that every choice shares comes out: Max(0, mu x) is mu Max(0, x)."""
+        choices = [add_forms([self.form(choice)]) for choice in term.args]
+        first = next(filter(None, choices), {S.One: S.One})
+        key = S.One if S.One in first else next(iter(first))
+        amount = {other: value / first[key] for other, value in first.items()}
+        factors = [choice.get(key, S.Zero) for choice in choices]
+        is_shared = all(
+            choice == add_forms([scale_form(amount, factor)])
+            for choice, factor in zip(choices, factors, strict=True)
+        )
+        if is_shared and self._is_never_negative(amount):
+            return scale_form(amount, term.func(*factors))
+        return {term: S.One}
 
-def _extremum(term: Min | Max, unknowns: frozenset[Symbol]) -> Form:
-    """A non-negative unknown that every choice shares comes out: Max(0, mu x) is mu Max(0, x)."""
-    choices = [add_forms([linear_form(choice, unknowns)]) for choice in term.args]
-    keys = set().union(*choices)
-    if len(keys) == 1 and (key := keys.pop()) in unknowns:
-        return {key: term.func(*(choice.get(key, S.Zero) for choice in choices))}
-    return {term: S.One}
+    def _is_never_negative(self, amount: Form) -> bool:
+        """A sum of unknowns is not, and neither is 1 less some time shares."""
+        return all(
+            (key in self.unknowns or key is S.One)
+            and weight.is_Number
+            and weight >= -int(S.One in amount and is_share(key))
+            for key, weight in amount.items()
+        )
 
-
-def _by_cases(term: Piecewise, unknowns: frozenset[Symbol]) -> Form:
-    cases = [(linear_form(value, unknowns), case) for value, case in term.args]
-    if any(symbols_in(case) & unknowns for _, case in cases):
-        raise SpecError(f"{term} chooses its case by an unknown, {_WAY_OUT}")
-    keys = dict.fromkeys(key for form, _ in cases for key in form)
-    return {key: Piecewise(*((form.get(key, 0), case) for form, case in cases)) for key in keys}
+    def _by_cases(self, term: Piecewise) -> Form:
+        cases = [(self.form(value), case) for value, case in term.args]
+        if any(symbols_in(case) & self.unknowns for _, case in cases):
+            raise SpecError(f"{term} chooses its case by an unknown, {_WAY_OUT}")
+        keys = dict.fromkeys(key for form, _ in cases for key in form)
+        return {key: Piecewise(*((form.get(key, 0), case) for form, case in cases)) for key in keys}

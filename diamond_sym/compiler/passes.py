@@ -1,76 +1,85 @@
-"""The passes, in order: from a spec on one network to its program."""
+"""The passes, in order: from a spec on one network to its program, which is its normal form."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import lru_cache
 
-from sympy import S
+from sympy import S, Symbol
 
-from diamond_sym.compiler.extrema import expand_extrema
-from diamond_sym.compiler.linearity import add_forms, linear_form, scale_form
+from diamond_sym.compiler.normal.clocks import with_parameters_as_time, with_unknowns_as_time
+from diamond_sym.compiler.normal.conditions import without_conditions
+from diamond_sym.compiler.normal.curves import without_curves
+from diamond_sym.compiler.normal.implied_states import with_implied_states
+from diamond_sym.compiler.normal.leftover import without_constants
+from diamond_sym.compiler.normal.numbers import exact_number
+from diamond_sym.compiler.normal.ranges import with_finite_ranges, with_open_ends
+from diamond_sym.compiler.normal.rows import linear_rows
+from diamond_sym.compiler.normal.units import in_bits
 from diamond_sym.compiler.program import Program
-from diamond_sym.model.compose import idle_share
-from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import state_of
+from diamond_sym.model.timing import leftover
 
 
 @lru_cache(maxsize=64)
 def lower(spec: Spec) -> Program:
-    """The program of `spec` on `spec.network`."""
-    rows = tuple(_rows(spec))
-    # A spec that fixes an amount of time, or names no state, may leave the rest of the time idle.
-    needs_idle = not spec.shares or any(row.constant != 0 for row in rows)
-    idle = idle_share(spec) if needs_idle else ()
+    """The program of `spec` on `spec.network`. Each pass keeps the region exactly as it is."""
+    program = as_written(spec)
+    for normalise in (
+        without_constants,
+        with_parameters_as_time,
+        with_unknowns_as_time,
+        in_bits,
+        with_implied_states,
+        _with_splits_checked,
+        without_curves,
+        without_conditions,
+        with_finite_ranges,
+        with_open_ends,
+    ):
+        program = normalise(program)
+    return program
+
+
+@lru_cache(maxsize=64)
+def as_written(spec: Spec) -> Program:
+    """Where the passes start: linear rows in the author's own symbols, constants and all."""
+    rows = linear_rows(spec)
+    has_constants = not spec.shares or any(S.One in row.terms for row in rows)
+    spare = leftover(spec.constraints, spec.unknowns, spec.network) if has_constants else ()
     used = set().union(*(row.symbols for row in spec.constraints))
-    program = Program(
+    ranges = {p: (exact_number(low), exact_number(high)) for p, (low, high) in spec.tuning.items()}
+    return Program(
         name=spec.name,
         kind=spec.kind,
         network=spec.network,
         rows=rows,
-        columns=(*spec.unknowns, *idle),
-        shares=(*spec.shares, *idle),
-        tuning={parameter: ends for parameter, ends in spec.tuning.items() if parameter in used},
+        columns=(*spec.unknowns, *spare),
+        shares=(*spec.shares, *spare),
+        ranges={parameter: ends for parameter, ends in ranges.items() if parameter in used},
         split=spec.split & used,
+        meanings={s: s for s in (*spec.unknowns, *(p for p in ranges if p in used))},
+        parameters=tuple(parameter for parameter in ranges if parameter in used),
+        uses={share: share for share in (*spec.shares, *spare)},
     )
-    _check_split(program)
-    return program
 
 
-def _rows(spec: Spec) -> Iterator[Row]:
-    unknowns = frozenset(spec.unknowns)
-    for index, constraint in enumerate(spec.constraints):
-        smaller, larger = constraint.lhs, constraint.rhs
-        if constraint.sense == ">=":
-            smaller, larger = larger, smaller
-        name, is_equality = spec.row_name(index), constraint.sense == "=="
-        try:
-            demand = scale_form(linear_form(smaller, unknowns), S.NegativeOne)
-            slack = add_forms([linear_form(larger, unknowns), demand])
-            forms = expand_extrema(slack, is_equality, unknowns, spec.tuning)
-        except SpecError as error:
-            raise SpecError(f"{spec.name}, {name}: {error}") from None
-        for number, form in enumerate(forms, start=1):
-            constant = form.pop(S.One, S.Zero)
-            label = name if len(forms) == 1 else f"{name} ({number} of {len(forms)})"
-            yield Row(form, constant, is_equality, label, index)
-
-
-def _check_split(program: Program) -> None:
-    """A parameter can be split only if it belongs to one state's time share."""
-    for parameter in (p for p in program.tuning if p in program.split):
+def _with_splits_checked(program: Program) -> Program:
+    """A parameter can be split only if it belongs to one state's time."""
+    for parameter in (p for p in program.ranges if p in program.split):
         users = [c for c, parameters in program.parameters_of.items() if parameter in parameters]
-        if parameter in program.parameters_in(row.constant for row in program.rows):
-            why = "it stands in a term without a time share"
-        elif others := [column for column in users if column not in program.shares]:
+        states: list[int | str | Symbol] = [*dict.fromkeys(state_of(c) or c for c in users)]
+        if others := [column for column in users if column not in program.shares]:
             why = f"it multiplies {others[0]}, which is not a time share"
-        elif len(users) > 1:
-            why = f"it couples states {state_of(users[0])} and {state_of(users[1])}"
-        else:
+        elif len(states) < 2:
             continue
+        elif all(user in program.meanings and state_of(user) for user in users):
+            why = f"it couples states {states[0]} and {states[1]}"
+        else:
+            why = "it stands in a term without a time share"
         raise SpecError(
             f"{program.name}: {parameter} cannot be split, because {why}. "
             "Give each state a parameter of its own, or leave out `split`."
         )
+    return program

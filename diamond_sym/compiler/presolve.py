@@ -1,7 +1,7 @@
 """Presolve, once and symbolically: from a program to a much smaller covering problem.
 
-Every row is made homogeneous, so a rate pair is best exactly when the least time that carries it
-is 1. Equalities are substituted, and flows are eliminated (Fourier-Motzkin) for as long as that
+No row has a constant, so a rate pair is best exactly when the least time that carries it is 1.
+ Equalities are substituted, and flows are eliminated (Fourier-Motzkin) for as long as that
 shrinks the problem. Only numbers are divided by, so the result holds on every channel.
 """
 
@@ -52,15 +52,14 @@ class _Steps:
         self.sign = lru_cache(maxsize=None)(lambda formula: sign_of(formula, program.tuning))
 
     def inequalities(self) -> list[Terms]:
-        """The rows with a demand on each rate, and with no constants or equalities."""
+        """The rows with a demand on each rate, and with no equalities."""
         rows: list[Terms] = [
             {(rate, S.One): 1, (demand, S.One): -1}
             for rate, demand in zip(RATES.values(), DEMANDS, strict=True)
         ]
         equalities: list[Terms] = []
         for row in self.program.rows:
-            constant = [(share, row.constant) for share in self.program.shares if row.constant != 0]
-            terms = _sum(_terms(*entry) for entry in (*row.terms.items(), *constant))
+            terms = _sum(_terms(*entry) for entry in row.terms.items())
             (equalities if row.is_equality else rows).append(terms)
         while equalities:
             equality = equalities.pop(0)
@@ -162,8 +161,6 @@ class _Steps:
 
 def _terms(column: Symbol, coefficient: Expr) -> Terms:
     number, formula = coefficient.as_coeff_Mul(rational=True)
-    if formula.is_Float:
-        number, formula = Rational(formula), S.One
     return {(column, formula): _ratio(number.p, number.q)}
 
 

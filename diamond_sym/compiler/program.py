@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Expr, Piecewise, S, Symbol, sign
@@ -17,6 +17,12 @@ from diamond_sym.model.intervals import sign_of
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind, Ranges
 from diamond_sym.model.symbols import link_of, symbols_in
+
+IDLE = Symbol("idle")
+"""Among the uses of time: that of which no row makes any."""
+
+NEARBY = 1e-9
+"""The fraction of a range, from an open end, within which a limit must have been reached."""
 
 
 class Matrix:
@@ -68,9 +74,24 @@ class Matrix:
         )
 
 
+class OpenEnd(NamedTuple):
+    """An end of a parameter's range at which a coefficient has only a limit."""
+
+    parameter: Symbol
+    is_upper: bool
+    inside: float
+    """The value that stands for it."""
+    rising_row: str
+    """A row in which that limit is plus infinity, if there is one."""
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Linear rows over non-negative columns. The shares among the columns sum to 1."""
+    """Linear rows over non-negative columns. The shares among the columns sum to 1.
+
+    In the normal form, which `lower` gives, the rows have no constants, their numbers are exact
+    and scaled, and each parameter is free in a finite range.
+    """
 
     name: str
     kind: Kind
@@ -79,14 +100,51 @@ class Program:
     columns: tuple[Symbol, ...]
     """`R_a` and `R_b` come first."""
     shares: tuple[Symbol, ...]
-    tuning: Ranges
+    ranges: Mapping[Symbol, tuple[Expr, Expr]]
+    """The exact range of each parameter. A proof is about these."""
     split: frozenset[Symbol]
+    meanings: Mapping[Symbol, Expr]
+    """Each unknown and parameter of the spec, as a formula in those of the program."""
+    parameters: tuple[Symbol, ...]
+    """Which of those are the spec's parameters."""
+    uses: Mapping[Symbol, Expr]
+    """Likewise the time of each state or mode, that which is unnamed, and that which is `IDLE`."""
+    open_ends: tuple[OpenEnd, ...] = ()
+
+    @cached_property
+    def tuning(self) -> Ranges:
+        """The range in which each parameter is searched."""
+        ends = {p: [float(low), float(high)] for p, (low, high) in self.ranges.items()}
+        for end in self.open_ends:
+            ends[end.parameter][end.is_upper] = end.inside
+        return {parameter: (low, high) for parameter, (low, high) in ends.items()}
 
     @cached_property
     def matrix(self) -> Matrix:
-        """The rows' coefficients, with their constants as a last column."""
-        rows = [{**row.terms, S.One: row.constant} for row in self.rows]
-        return Matrix(rows, (*self.columns, S.One))
+        """The rows' coefficients."""
+        try:
+            return Matrix([row.terms for row in self.rows], self.columns)
+        except SpecError:
+            for row in self.rows:
+                try:
+                    Formulas(row.terms.values())
+                except SpecError as error:
+                    raise SpecError(f"{self.name}, {row.label}: {error}") from None
+            raise
+
+    def written_as(self, parameters: Iterable[Symbol]) -> list[str]:
+        """The names of the spec's parameters that depend on some of the program's."""
+        own = set(parameters)
+        return [p.name for p in self.parameters if own & symbols_in(self.meanings[p])]
+
+    def no_limit_at(self, end: OpenEnd) -> str:
+        """The error for a rate that may have no limit at an open end."""
+        names = " and ".join(self.written_as([end.parameter])) or "a time share"
+        return (
+            f"{self.name}, {end.rising_row}: a term grows without limit toward an end of the range "
+            f"of {names}, where it is not a finite number. Narrow the tuning range so that it is "
+            "defined."
+        )
 
     def parameters_in(self, coefficients: Iterable[Expr]) -> tuple[Symbol, ...]:
         """The tuning parameters on which some coefficients depend."""
@@ -120,7 +178,7 @@ class Program:
         """Whether some state can take all the time with nothing sent, on any channel."""
 
         def holds(row: Row, share: Symbol) -> bool:
-            slack = row.terms.get(share, S.Zero) + row.constant
+            slack = row.terms.get(share, S.Zero)
             return slack == 0 or (not row.is_equality and sign_of(slack, self.tuning) == 1)
 
         return any(all(holds(row, share) for row in self.rows) for share in self.shares)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sympy import Add, S
 
-from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.passes import as_written
 from diamond_sym.model.constraint import Constraint, Row
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.spec import NetworkLike, Ranges, Spec
@@ -21,16 +21,17 @@ def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:
     Tuning parameters stay symbols. Each row's label names the rows that it is a sum of.
     """
     bound = spec.on(network or spec.network)
-    program = lower(bound)
+    program = as_written(bound)
     flows = [unknown for unknown in program.columns if unknown not in (R_a, R_b, *program.shares)]
+    ranges = {**program.tuning, **dict.fromkeys(program.shares, (0.0, 1.0))}  # those in curves
     try:
-        rows = eliminate_unknowns(program.rows, flows, program.tuning)
+        rows = eliminate_unknowns(program.rows, flows, ranges)
     except (LimitError, SpecError) as error:
         raise type(error)(f"{spec.name}: {error}") from None
     rows.sort(key=lambda row: (R_a in row.terms) + 2 * (R_b in row.terms) or 4)
     constraints = [_as_constraint(row) for row in rows]
     used = set().union(*(constraint.symbols for constraint in constraints))
-    if not _gains_from_time(rows, program.tuning):
+    if not _gains_from_time(rows, ranges):
         spare = (share for share in program.shares if share not in used)
         constraints += [Constraint(share, ">=", S.Zero, "spare time") for share in spare]
     return bound.replace(
@@ -42,21 +43,24 @@ def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:
 
 def _as_constraint(row: Row) -> Constraint:
     """What a row bounds goes on the left: its rates, or else its time shares."""
-    is_minus = {u: c.could_extract_minus_sign() for u, c in row.terms.items()}
-    left = [rate for rate in RATES.values() if rate in row.terms]
+    terms = dict(row.terms)
+    constant = terms.pop(S.One, S.Zero)
+    is_minus = {u: c.could_extract_minus_sign() for u, c in terms.items()}
+    left = [rate for rate in RATES.values() if rate in terms]
     if not any(is_minus[rate] for rate in left):
-        left = [unknown for unknown in row.terms if is_minus[unknown]]
-    smaller = Add(*(-row.terms[unknown] * unknown for unknown in left if is_minus[unknown]))
-    larger = Add(*(c * u for u, c in row.terms.items() if not (u in left and is_minus[u])))
-    if smaller == 0 and row.constant.could_extract_minus_sign():
-        return Constraint(larger, "==" if row.is_equality else ">=", -row.constant, row.label)
-    return Constraint(smaller, "==" if row.is_equality else "<=", larger + row.constant, row.label)
+        left = [unknown for unknown in terms if is_minus[unknown]]
+    smaller = Add(*(-terms[unknown] * unknown for unknown in left if is_minus[unknown]))
+    larger = Add(*(c * u for u, c in terms.items() if not (u in left and is_minus[u])))
+    if smaller == 0 and constant.could_extract_minus_sign():
+        return Constraint(larger, "==" if row.is_equality else ">=", -constant, row.label)
+    return Constraint(smaller, "==" if row.is_equality else "<=", larger + constant, row.label)
 
 
 def _gains_from_time(rows: Sequence[Row], tuning: Ranges) -> bool:
     """Whether more time never hurts, so that a share that no row holds need not be named."""
     return all(
         not row.is_equality
+        and S.One not in row.terms
         and all(is_proved(0, c, tuning) for u, c in row.terms.items() if u not in (R_a, R_b))
         for row in rows
     )

@@ -16,7 +16,17 @@ from diamond_sym.model.channel import OFF
 from diamond_sym.model.network import Network
 from diamond_sym.model.notation import rounded
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import R_a, R_b, gamma, link_of, mu, split_part, state_of, symbols_in
+from diamond_sym.model.symbols import (
+    LEFTOVER,
+    R_a,
+    R_b,
+    gamma,
+    link_of,
+    mu,
+    split_part,
+    state_of,
+    symbols_in,
+)
 
 if TYPE_CHECKING:
     from diamond_sym.solving.closed_form import ClosedForm
@@ -69,7 +79,7 @@ def tuning_rows(spec: Spec, markup: Markup) -> Iterator[Equation]:
 
 def spec_legend(spec: Spec, markup: Markup) -> Iterator[str]:
     """Sentences on the states, the functions, the parts and the tuning that a spec uses."""
-    if states := sorted({int(state_of(share) or 0) for share in spec.shares}):
+    if states := sorted({int(state) for state in map(state_of, spec.shares) if state}):
         yield f"Who transmits in each state: {_transmitters(spec.network, states, markup)}."
     yield from function_legend((s for row in spec.constraints for s in (row.lhs, row.rhs)), markup)
     if any(split_part(unknown)[1] for unknown in spec.unknowns):
@@ -77,6 +87,8 @@ def spec_legend(spec: Spec, markup: Markup) -> Iterator[str]:
             "A number in square brackets names a part of the schedule. "
             "The sum of the time shares runs over all parts."
         )
+    if not all(map(state_of, spec.shares)):
+        yield f"{markup.math(LEFTOVER)} is time for which no state is named."
     if spec.tuning:
         yield "The region is the convex hull over all values of the tuning parameters."
     if spec.split:

@@ -5,12 +5,14 @@ Each is described in any markup by one function, and given as `booktabs` LaTeX b
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol
 
-from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.passes import as_written
 from diamond_sym.formats import descriptions
 from diamond_sym.formats.booktabs import booktabs
 from diamond_sym.formats.latex_markup import LATEX
@@ -19,7 +21,7 @@ from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec
-from diamond_sym.model.symbols import RATES, R_a, R_b, symbol_order
+from diamond_sym.model.symbols import RATES, R_a, R_b, mode_of, state_of, symbol_order
 from diamond_sym.solving.region import Region
 from diamond_sym.solving.solution import Solution
 from diamond_sym.symbolic.cutset import cutset
@@ -60,8 +62,8 @@ def describe_cuts(spec: Spec, markup: Markup) -> list[Block]:
     """One table for each rate, or sum of rates, that `spec` bounds."""
     spec.network.require_at_most(MAX_CUTS_RELAYS, "a table of cuts by states")
     bounds = defaultdict(list)
-    for row in lower(spec).rows:
-        if row.is_equality or not set(row.terms) <= {*spec.shares, R_a, R_b}:
+    for row in as_written(spec).rows:
+        if row.is_equality or not set(row.terms) <= {*spec.shares, R_a, R_b, S.One}:
             raise InputError(
                 f"{spec.name}, {row.label}: a table of cuts by states holds only inequalities "
                 "between rates and time shares. Eliminate the flows first (--eliminate)."
@@ -121,16 +123,38 @@ def describe_rates(regions: Regions, markup: Markup) -> list[Block]:
     return blocks
 
 
+class Use(NamedTuple):
+    """A line of a schedule: a state or one of its modes, or time that has none."""
+
+    name: str
+    transmitters: str
+    time: float
+    shares: tuple[str, ...]
+
+
+def timetable(solution: Solution) -> list[Use]:
+    """How a solution spends its time. The parts of a state are added up, and its modes are not."""
+    by_use = defaultdict(list)
+    for share in sorted(map(Symbol, solution.shares), key=symbol_order):
+        by_use[state_of(share), state_of(share) and mode_of(share)].append(share.name)
+    uses = []
+    for (state, mode), names in sorted(by_use.items(), key=lambda use: use[0][0] or math.inf):
+        senders = solution.channel.network.state(state).transmitters if state else "?"
+        name = f"{state or 'unnamed'}{f' ({mode})' if mode else ''}"
+        time = sum(solution.shares[name] for name in names)
+        uses.append(Use(name, " ".join(senders), time, tuple(names)))
+    return uses + [Use("idle", "-", solution.idle, ())] * (solution.idle > 0)
+
+
 def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
     """The table of a schedule. A state that runs with several tunings has a row for each."""
     rows = []
-    for state, share in solution.schedule.items():
-        parts = [(part.amount, part.tuning) for part in solution.parts if part.state == state]
-        untuned = share - sum(amount for amount, _ in parts)
-        transmitters = " ".join(solution.channel.network.state(state).transmitters)
+    for name, transmitters, time, shares in timetable(solution):
+        parts = [(part.amount, part.tuning) for part in solution.parts if part.unknown in shares]
+        untuned = time - sum(amount for amount, _ in parts)
         rows += [
-            [str(state), transmitters, markup.number(amount), descriptions.settings(tuning, markup)]
-            for amount, tuning in parts + [(untuned, {})] * (untuned > 1e-12 * share)
+            [markup.text(name), transmitters, markup.number(t), descriptions.settings(own, markup)]
+            for t, own in parts + [(untuned, {})] * (untuned > 1e-12 * time)
         ]
     columns = 4 if any(row[3] for row in rows) else 3
     header = ["state", "transmitters", "time share", "tuning"]
@@ -144,7 +168,7 @@ def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
         Table(header[:columns], [row[:columns] for row in rows]),
     ]
     for part in solution.parts:
-        if part.state is None:
+        if part.unknown not in solution.shares:
             amount = markup.setting(Symbol(part.unknown), part.amount)
             blocks.append(
                 markup.paragraph(f"{amount} with {descriptions.settings(part.tuning, markup)}.")
@@ -160,9 +184,9 @@ def _dominator(found: Dominance) -> str:
 
 
 def _bounds_on(rates: Expr, rows: list[Row], markup: Markup) -> Table:
-    entries = [{**row.terms, S.One: row.constant} for row in rows]
-    columns = sorted({u for row in rows for u in row.terms} - {R_a, R_b}, key=symbol_order)
-    columns += [S.One] * any(row.constant != 0 for row in rows)
+    entries = [row.terms for row in rows]
+    columns = sorted({u for row in rows for u in row.terms} - {R_a, R_b, S.One}, key=symbol_order)
+    columns += [S.One] * any(S.One in terms for terms in entries)
     return Table(
         [markup.math(head) for head in (rates, *columns)],
         [

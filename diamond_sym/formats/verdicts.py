@@ -10,6 +10,7 @@ from sympy import Add, Eq, Float, Le, Rational, Symbol
 from diamond_sym.auditing.refutation import RESOLUTION
 from diamond_sym.auditing.sampling import FARTHEST_DB
 from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.program import Program
 from diamond_sym.formats import descriptions
 from diamond_sym.formats.markup import Block, Equation, Markup, Table
 from diamond_sym.model.capacity import UpperBound
@@ -56,14 +57,14 @@ def _caveats(result: Containment) -> Iterator[str]:
 
 def as_constraint(row: Row) -> Constraint:
     """A row with what must be carried on the left, and what carries it on the right."""
-    terms = [term * unknown for unknown, term in row.terms.items()] + [row.constant]
+    terms = [term * unknown for unknown, term in row.terms.items()]
     left = [-term for term in terms if term.as_coeff_Mul()[0].is_negative]
     right = [term for term in terms if not term.as_coeff_Mul()[0].is_negative]
     return Constraint(Add(*left), "==" if row.is_equality else "<=", Add(*right), row.label)
 
 
 def _certificate(result: Containment, markup: Markup) -> Iterator[Block]:
-    write, rows = markup.notation.write, lower(result.inner).rows
+    write, rows = markup.notation.write, result.program.rows
     inner, outer = markup.text(result.inner.name), markup.text(result.outer.name)
     deductions = [deduction for case in result.certificate for deduction in case.deductions]
     used = sorted({k for deduction in deductions for k in deduction.multipliers})
@@ -74,6 +75,8 @@ def _certificate(result: Containment, markup: Markup) -> Iterator[Block]:
         yield markup.paragraph(
             f"The flows of {outer} are eliminated first, which leaves its region as it is."
         )
+    for program in (result.program, *[lower(result.outer)] * (not result.without_flows)):
+        yield from _restated(program, markup)
     if used:
         yield markup.paragraph(f"The proof uses these rows of {inner}:")
         yield markup.equations(
@@ -97,6 +100,29 @@ def _certificate(result: Containment, markup: Markup) -> Iterator[Block]:
     sides = [side for claim in claims for side in claim]
     if legend := list(descriptions.function_legend(sides, markup)):
         yield markup.paragraph(*legend)
+
+
+def _restated(program: Program, markup: Markup) -> Iterator[Block]:
+    """What the symbols of a spec are in its normal form, where that has others."""
+    known = {*program.meanings}
+    formulas = {s: f for s, f in program.meanings.items() if s != f}
+    if formulas or not known >= {*program.shares}:
+        shares = markup.math(Eq(Add(*program.shares), 1, evaluate=False))
+        yield markup.paragraph(
+            f"The rows of {markup.text(program.name)} are restated without constants, in time "
+            f"shares that are not negative and have {shares}."
+            + " Its own symbols are then:"
+            * bool(formulas)
+        )
+    if formulas:
+        relations = [Eq(symbol, formula, evaluate=False) for symbol, formula in formulas.items()]
+        relations += [
+            Le(*pair, evaluate=False)
+            for parameter, (low, high) in program.ranges.items()
+            for pair in ((low, parameter), (parameter, high))
+            if parameter not in known
+        ]
+        yield markup.equations([Equation(markup.notation.write(each)) for each in relations])
 
 
 def _choices(result: Containment, case: VerifiedCase, markup: Markup) -> Iterator[Block]:
@@ -139,11 +165,10 @@ def _deduction(
     unknowns = dict.fromkeys(unknown for k in factors for unknown in rows[k].terms)
     total = Row(
         {u: Add(*(y * rows[k].terms.get(u, 0) for k, y in factors.items())) for u in unknowns},
-        Add(*(y * rows[k].constant for k, y in factors.items())),
         is_equality=False,
         label="",
     )
-    goal = as_constraint(Row(row.terms, row.constant, False, row.label))
+    goal = as_constraint(Row(row.terms, False, row.label))
     lines = [] if demand else [Equation(write(goal), "to show")]
     lines += [Equation(write(as_constraint(total)), "the sum")] * bool(factors)
     lines += [lemma(unknown, proof) for unknown, proof in _lemmas(deduction).items()]
@@ -175,14 +200,13 @@ def _counterexample(result: Containment, found: Counterexample, markup: Markup) 
         f"{inner} reaches {rates} with this schedule"
         + (":" if found.is_schedule_exact else ", whose exact shares are rounded here:"),
     )
-    shares = [(Symbol(name), share) for name, share in found.shares.items()]
-    yield Table(
-        ["share", "transmitters", "time"],
-        [
-            [math(s), " ".join(network.state(state_of(s) or 0).transmitters), math(Float(time))]
-            for s, time in shares
-        ],
-    )
+    rows = []
+    for name, time in found.shares.items():
+        senders = network.state(state).transmitters if (state := state_of(Symbol(name))) else "?"
+        rows.append([math(Symbol(name)), " ".join(senders), math(Float(time))])
+    if (idle := 1 - sum(found.shares.values())) > 1e-12:
+        rows.append(["idle", "-", markup.number(idle)])
+    yield Table(["share", "transmitters", "time"], rows)
     if found.tuning:
         tuning = (exactly(Symbol(name), value) for name, value in found.tuning.items())
         yield markup.paragraph(f"Its tuning is {', '.join(tuning)}.")
@@ -207,9 +231,10 @@ def _counterexample(result: Containment, found: Counterexample, markup: Markup) 
 
 def _search(result: Containment, search: Search, markup: Markup) -> Iterator[Block]:
     tuning = ", with tuning inside its box, on its faces and at its corners"
+    tuning *= bool(result.program.tuning)
     lines = [
         f"Searched with seed {search.seed}: {search.trials:,} trials of a channel and a direction"
-        f"{tuning * bool(result.inner.tuning)}. SNRs ran from -{FARTHEST_DB:g} to {FARTHEST_DB:g} "
+        f"{tuning}. SNRs ran from -{FARTHEST_DB:g} to {FARTHEST_DB:g} "
         "dB, on low, lopsided and tied channels, sampled first and then climbing on the ratio of "
         "the two regions."
     ]

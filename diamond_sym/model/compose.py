@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
-from sympy import Add, Expr, Piecewise, Symbol
+from sympy import Add, Expr, Max, Min, Piecewise, Symbol
 
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import InputError, SpecError
@@ -20,12 +21,12 @@ from diamond_sym.model.symbols import (
     gamma,
     in_state,
     link_of,
-    mu,
     split_part,
     state_of,
     symbols_in,
     with_part,
 )
+from diamond_sym.model.timing import is_curved, is_proportional, leftover
 
 
 def time_share(*specs: Spec) -> Spec:
@@ -38,7 +39,7 @@ def time_share(*specs: Spec) -> Spec:
         if spec.kind != "inner":
             raise SpecError(f"{spec.name} is an outer bound. Only protocols can share time.")
     return _derived(
-        lambda network: _side_by_side([spec.on(network) for spec in specs]),
+        partial(_side_by_side, specs),
         Spec(
             "+".join(spec.name for spec in specs),
             "inner",
@@ -57,32 +58,45 @@ def mirror(spec: Spec, one: str, other: str) -> Spec:
     if pair != set(TERMINALS) and not (len(pair) == 2 and pair <= set(NODES[2:])):
         raise InputError(f"cannot swap {one!r} and {other!r}. Swap a and b, or two relays.")
     swap = str.maketrans(one + other, other + one)
-
-    def swapped(network: Network) -> Network:
-        return Network(link.translate(swap) for link in network.links)
-
-    def build(network: Network) -> Spec:
-        original = spec.on(swapped(network))
-        used = set().union(*(row.symbols for row in original.constraints))
-        images = {symbol: _swapped(symbol, swap, original.network) for symbol in used}
-        rows = [row.substitute(images) for row in original.constraints]
-        rows = [replace(row, label=row.label and f"{row.label}, mirrored") for row in rows]
-        return Spec(spec.name, spec.kind, network, rows, original.tuning, split=original.split)
-
-    networks = [swapped(network) for network in spec.networks] or ANY_NETWORK
-    return _derived(
-        build, spec.replace(name=f"{spec.name} mirrored", network=networks, constraints=[])
+    networks = [_swapped_network(network, swap) for network in spec.networks] or ANY_NETWORK
+    heading = spec.replace(
+        name=f"{spec.name} mirrored", network=networks, constraints=[], tuning=None, split=False
     )
+    return _derived(partial(_mirrored, spec, swap), heading)
+
+
+@dataclass(frozen=True)
+class _OnDemand:
+    """The body of a spec, built once for each network. Unlike a closure, it can be pickled."""
+
+    build: Callable[[Network], Spec]
+    built: dict[Network, Spec] = field(default_factory=dict)
+
+    def __call__(self, attribute: str, network: Network) -> Any:
+        if network not in self.built:
+            self.built[network] = self.build(network)
+        return getattr(self.built[network], attribute)
 
 
 def _derived(build: Callable[[Network], Spec], heading: Spec) -> Spec:
     """`heading` with a body that is built on demand for each network."""
-    built = cache(build)
+    body = _OnDemand(build)
     return heading.replace(
-        constraints=lambda network: built(network).constraints,
-        tuning=lambda network: built(network).tuning,
-        split=lambda network: built(network).split,
+        **{attribute: partial(body, attribute) for attribute in ("constraints", "tuning", "split")}
     )
+
+
+def _mirrored(spec: Spec, swap: dict[int, int], network: Network) -> Spec:
+    original = spec.on(_swapped_network(network, swap))
+    used = set().union(*(row.symbols for row in original.constraints))
+    images = {symbol: _swapped(symbol, swap, original.network) for symbol in used}
+    rows = [row.substitute(images) for row in original.constraints]
+    rows = [replace(row, label=row.label and f"{row.label}, mirrored") for row in rows]
+    return Spec(spec.name, spec.kind, network, rows, original.tuning, split=original.split)
+
+
+def _swapped_network(network: Network, swap: dict[int, int]) -> Network:
+    return Network(link.translate(swap) for link in network.links)
 
 
 def _swapped(symbol: Symbol, swap: dict[int, int], network: Network) -> Symbol:
@@ -100,8 +114,8 @@ def _swapped(symbol: Symbol, swap: dict[int, int], network: Network) -> Symbol:
     return with_part(Symbol(name.translate(swap)), part) if name in ("R_a", "R_b") else symbol
 
 
-def _side_by_side(specs: Sequence[Spec]) -> Spec:
-    bodies = [_in_own_time(spec) for spec in specs]
+def _side_by_side(specs: Sequence[Spec], network: Network) -> Spec:
+    bodies = [_in_own_time(spec.on(network)) for spec in specs]
     users = Counter(name for body in bodies for name in {split_part(s)[0] for s in _own(body)})
     rows: list[Constraint] = []
     tuning: dict[Symbol, tuple[float, float]] = {}
@@ -125,7 +139,7 @@ def _side_by_side(specs: Sequence[Spec]) -> Spec:
         for rate, summands in totals.items():
             summands.append(renamed[rate])
     sums = [Constraint(rate, "==", Add(*terms), "time sharing") for rate, terms in totals.items()]
-    return Spec("", "inner", specs[0].network, [*sums, *rows], tuning, split=split)
+    return Spec("", "inner", network, [*sums, *rows], tuning, split=split)
 
 
 def _own(spec: Spec) -> tuple[Symbol, ...]:
@@ -135,13 +149,16 @@ def _own(spec: Spec) -> tuple[Symbol, ...]:
 def _in_own_time(spec: Spec) -> Spec:
     """`spec` with each constant scaled by the time that it runs: `R_a <= 1` is per unit of it."""
     unknowns = frozenset(spec.unknowns)
-    time = Add(*spec.shares, *idle_share(spec))
+    shares = (*spec.shares, *leftover(spec.constraints, unknowns, spec.network))
+    time = Add(*shares)
 
     def scaled(term: Expr) -> Expr:
         if symbols_in(term).isdisjoint(unknowns):
             return term * time
-        if term.is_Symbol:
+        if term.is_Symbol or is_proportional(term, unknowns):
             return term
+        if not term.is_Add and not isinstance(term, Min | Max) and is_curved(term, unknowns):
+            return time * term.xreplace({share: share / time for share in shares})
         if isinstance(term, Piecewise):
             return Piecewise(*((scaled(value), case) for value, case in term.args))
         keep = term.is_Mul or term.is_Pow
@@ -150,9 +167,3 @@ def _in_own_time(spec: Spec) -> Spec:
 
     rows = [replace(row, lhs=scaled(row.lhs), rhs=scaled(row.rhs)) for row in spec.constraints]
     return spec.replace(constraints=rows)
-
-
-def idle_share(spec: Spec) -> tuple[Symbol, ...]:
-    """The share of one state that `spec` leaves out, if any: time that it need not use."""
-    used = {state_of(share) for share in spec.shares}
-    return tuple(mu(state) for state in spec.network.states if state.number not in used)[:1]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
-from sympy import And, Basic, Expr, Symbol, false, true
+from sympy import And, Basic, Expr, S, Symbol, false, true
 from sympy.core.relational import Relational
 
 from diamond_sym.model.errors import SpecError
@@ -46,18 +47,25 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Row:
-    """`constant + sum(coefficient * unknown) >= 0`, or `== 0`.
+    """`sum(coefficient * unknown) >= 0`, or `== 0`.
 
     Coefficients hold only SNRs and tuning parameters. Capacities count positive and what they
     must carry counts negative: `R_a <= mu(1) * C(g)` has the terms `{mu_1: C(g), R_a: -1}`.
+    A constant is the coefficient of the number 1, and the normal form has none.
     """
 
     terms: Mapping[Symbol, Expr]
-    constant: Expr
     is_equality: bool
     label: str
     source: int | None = None
     """The index, among the spec's constraints, of the one that gave this row."""
+    scale: Expr = S.One
+    """The positive number by which that constraint was multiplied."""
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """Its unknowns, and the symbols in their coefficients."""
+        return frozenset().union(*map(symbols_in, (*self.terms, *self.terms.values())))
 
 
 def label(text: str, *relations: Any) -> list[Constraint]:

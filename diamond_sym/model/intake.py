@@ -50,7 +50,7 @@ def named_apart(in_rows: Collection[Basic], elsewhere: Iterable[Basic]) -> dict[
             alike[name_of(symbol)].append(symbol)
     taken = {*map(name_of, in_rows), *alike}
     plain = {s.name for s in in_rows if not isinstance(s, Dummy | Indexed) and is_own(s)}
-    names = {}
+    names: dict[Basic, Symbol] = {}
     for name in sorted(alike):
         if name in plain and any(symbol in in_rows for symbol in alike[name]):
             raise InputError(

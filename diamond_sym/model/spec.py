@@ -120,7 +120,16 @@ class Spec(Displayed):
         raise AttributeError(f"a Spec is immutable. Use spec.replace({name}=...).")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_arguments, (self._written,)
+        if not self.networks or not any(map(callable, self._written.values())):
+            return _from_arguments, (self._written,)
+        # A function in a user's file cannot be pickled, but what it gives on each network can.
+        bodies = {network: self.on(network)._body for network in self.networks}
+        tables: dict[str, dict[Network, Any]] = {
+            "constraints": {network: body.constraints for network, body in bodies.items()},
+            "tuning": {network: dict(body.tuning) for network, body in bodies.items()},
+            "split": {network: body.split for network, body in bodies.items()},
+        }
+        return _from_arguments, (self._written | {key: t.get for key, t in tables.items()},)
 
     def __repr__(self) -> str:
         valid = " or ".join(map(str, self.networks)) or "any network"
@@ -221,10 +230,10 @@ class Spec(Displayed):
             return row.substitute({s: new for s in row.symbols if (new := resolved(s)) != s})
 
         rows = self._each(rows, with_known_symbols)
-        chosen = frozenset(Symbol(name_of(names.get(symbol, symbol))) for symbol in chosen)
-        if strangers := set(chosen) - set(ranges):
+        split = frozenset(Symbol(name_of(names.get(symbol, symbol))) for symbol in chosen)
+        if strangers := set(split) - set(ranges):
             raise SpecError(f"{self.name}: `split` names {strangers.pop()}, which `tuning` lacks.")
-        return _Body(rows, MappingProxyType(ranges), chosen)
+        return _Body(rows, MappingProxyType(ranges), split)
 
     def _each(
         self, rows: Iterable[Constraint], change: Callable[[Constraint], Constraint]

@@ -14,7 +14,7 @@ from functools import lru_cache
 from numbers import Integral
 from typing import NamedTuple
 
-from sympy import Basic, Indexed, Symbol
+from sympy import Basic, Indexed, Piecewise, Symbol
 
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import NODES, State, is_link, link_name, transmitters_named
@@ -76,6 +76,7 @@ def state_of(symbol: Symbol) -> int | str | None:
     return _state_name(match[1]) if match and match[1] else None
 
 
+@lru_cache(maxsize=4096)
 def is_share(symbol: Basic) -> bool:
     """Whether `symbol` is a time share, with or without a state."""
     return bool(symbol.is_Symbol and _SHARE.fullmatch(split_part(symbol)[0]))
@@ -90,6 +91,11 @@ def mode_of(share: Symbol) -> str | None:
 def in_state(share: Symbol, state: StateName) -> Symbol:
     """The share of `state` that has the mode and the part of `share`."""
     return with_part(mu(state, mode_of(share)), split_part(share)[1])
+
+
+def is_rate(symbol: Basic) -> bool:
+    """Whether `symbol` is `R_a` or `R_b`, or a part of one."""
+    return bool(symbol.is_Symbol) and split_part(symbol)[0] in ("R_a", "R_b")
 
 
 def is_own(symbol: Symbol) -> bool:
@@ -130,10 +136,7 @@ def canonical(symbol: Symbol) -> Symbol:
 @lru_cache(maxsize=4096)
 def symbol_order(symbol: Symbol) -> tuple[int, tuple[str | int, ...]]:
     """A sort key: rates, flows, other symbols, then time shares, with `mu_2` before `mu_10`."""
-    if split_part(symbol)[0] in ("R_a", "R_b"):
-        rank = 0
-    else:
-        rank = 1 if flow_of(symbol) else 3 if is_share(symbol) else 2
+    rank = 0 if is_rate(symbol) else 1 if flow_of(symbol) else 3 if is_share(symbol) else 2
     pieces = re.split(r"(\d+)", symbol.name)  # `mu_*` thus comes after every `mu_9`
     return rank, tuple(int(piece) if index % 2 else piece for index, piece in enumerate(pieces))
 
@@ -150,6 +153,14 @@ def symbols_in(expression: Basic) -> frozenset[Symbol]:
 def kinds_in(expression: Basic) -> frozenset[type]:
     """The classes of an expression and of all its parts, remembered likewise."""
     return frozenset([type(expression)]).union(*map(kinds_in, expression.args))
+
+
+def links_in(term: Basic) -> frozenset[str]:
+    """The links whose SNRs a term holds. Any link may choose among its cases, so not those."""
+    if Piecewise not in kinds_in(term):
+        return frozenset(filter(None, map(link_of, symbols_in(term))))
+    parts = [value for value, _ in term.args] if isinstance(term, Piecewise) else term.args
+    return frozenset().union(*map(links_in, parts))
 
 
 def _share(state: str, mode: str | int | None) -> Symbol:

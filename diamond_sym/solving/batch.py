@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +12,13 @@ import numpy as np
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import Program
+from diamond_sym.model.channel import OFF, Channel
+from diamond_sym.model.errors import InfeasibleError
 from diamond_sym.model.formulas import Array
 from diamond_sym.solving.hull import Hull
 from diamond_sym.solving.pricing import grid
 from diamond_sym.solving.problems import Tally
-from diamond_sym.solving.settings import require_solvable
+from diamond_sym.solving.settings import feasible_setting, require_solvable
 
 _ENTRIES = 1 << 19  # in the matrices of the channels that are solved together
 _CHANNELS = 8192
@@ -38,22 +42,33 @@ def best_rates(program: Program, snr: Mapping[str, Array], objective: Objective)
     )
     values, tally = np.empty(size), Tally()
 
-    def check(channel: int) -> None:
-        goal = Objective(goals[0, channel], goals[1, channel], objective.on_ray)
-        require_solvable(program, {link: float(each[channel]) for link, each in snr.items()}, goal)
-
     if size:
-        check(0)
+        with _naming(snr, 0) as first:
+            require_solvable(program, first, objective)
     block = _block_size(program)
     for start in range(0, size, block):
         some = slice(start, start + block)
         hull = Hull(program, {link: np.asarray(each[some]) for link, each in snr.items()}, tally)
         find = hull.along if objective.on_ray else hull.support
         values[some] = find(goals[:, some], np.arange(len(values[some]))).ceiling
-    if not program.tuning and not program.is_always_feasible:
-        for channel in np.flatnonzero(values == 0):  # a rate of zero, or no schedule at all?
-            check(int(channel))
+        zeros = np.flatnonzero(values[some] == 0)  # a rate of zero, or no schedule at all?
+        if len(zeros) and not program.is_always_feasible:
+            for lane in zeros[hull.support(np.ones((2, len(zeros))), zeros).value == 0]:
+                with _naming(snr, start + lane) as channel:
+                    feasible_setting(program, channel)
     return Rates(values, tally.fallbacks)
+
+
+@contextmanager
+def _naming(snr: Mapping[str, Array], index: int) -> Iterator[dict[str, float]]:
+    """One of the channels. An error that says that it is infeasible gets its SNRs."""
+    channel = {link: float(each[index]) for link, each in snr.items()}
+    try:
+        yield channel
+    except InfeasibleError as error:
+        levels = {link: round(10 * math.log10(x), 9) if x else OFF for link, x in channel.items()}
+        where = f"the channel {Channel.from_db(levels)} dB"
+        raise InfeasibleError(str(error).replace("this channel", where)) from None
 
 
 def _block_size(program: Program) -> int:

@@ -26,7 +26,7 @@ from diamond_sym.solving.hull import Best
 from diamond_sym.solving.optimum import DEFAULT_SOLVER, find_optimum
 from diamond_sym.solving.region import Point, Region
 from diamond_sym.solving.settings import on_one_channel, require_solvable, settings_of
-from diamond_sym.solving.solution import unknowns_in
+from diamond_sym.solving.translation import Vertex
 from diamond_sym.solving.tuning import ACCURACY
 
 Support = Callable[[Array], Array]
@@ -64,7 +64,7 @@ def _point(
     program: Program, channel: Channel, goal: Objective, settings: list[Setting], solver: str
 ) -> Point:
     lp = instantiate(program, channel.snr, goal, settings)
-    values = unknowns_in(lp, find_optimum(lp, program.name, solver))
+    values = Vertex(program, channel.snr, lp, find_optimum(lp, program.name, solver).x).columns()
     return values[R_a], values[R_b]
 
 

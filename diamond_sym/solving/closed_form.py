@@ -13,6 +13,7 @@ from sympy import QQ, Expr, Mul, Rational, S, Symbol
 from sympy.polys.rings import PolyElement, PolyRing
 
 from diamond_sym.compiler.instance import Column, LinearProgram, Setting, instantiate
+from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.constraint import Constraint, Sense
@@ -26,7 +27,7 @@ from diamond_sym.solving.settings import best_settings
 from diamond_sym.solving.solution import Solution
 from diamond_sym.symbolic.conditions import Signs, factors_of, variables_of
 from diamond_sym.symbolic.proof import Effort, Exhausted
-from diamond_sym.symbolic.terms import Terms, substitute, terms_of, without_floats
+from diamond_sym.symbolic.terms import Terms, substitute, terms_of
 
 MAX_TERMS = 300
 MAX_ENTRIES = 20_000
@@ -63,11 +64,18 @@ def closed_form(solution: Solution) -> ClosedForm:
     Capacities that merely happen to be equal on its channel keep separate names.
     """
     program = lower(solution.spec)
+    if made := [parameter for parameter in program.tuning if parameter not in program.meanings]:
+        free = ", ".join(program.written_as(made))
+        raise LimitError(
+            f"{program.name} has no closed form while {free} is free. Hold it with --tuning."
+            if free
+            else f"{program.name} has no closed form: a time share stands inside a function."
+        )
     too_large = f"{program.name} has no short closed form on this channel: the limit is"
     if len(program.rows) * len(program.columns) > MAX_ENTRIES:
         raise LimitError(f"{too_large} {MAX_ENTRIES} rows times unknowns.")
     lp, basis = _basis(program, solution)
-    rows, parameters = _symbolic_rows(program, lp, solution.tuning)
+    rows, parameters = _symbolic_rows(program, lp, solution._knobs)
     terms = {term for row in rows for entry in row.values() for term in entry if term != 1}
     formulas = sorted(terms, key=_simplest_first)
     ring = PolyRing([f"x{index}" for index in range(len(formulas) + 1)], QQ)
@@ -87,7 +95,7 @@ def closed_form(solution: Solution) -> ClosedForm:
     values = Formulas(formulas)(snrs | {name: value for name, (_, value) in parameters.items()})
     ranges = {name: program.tuning[parameter] for name, (parameter, _) in parameters.items()}
     signs = Signs(ring, [*formulas, S.Zero], [*values, 0], ranges)
-    rates, shares = _results(solved, lp, solution)
+    rates, shares = _results(solved, lp, program, solution._objective)
 
     results = [_cancelled(top, solved.determinant, signs) for top in (*rates, *shares.values())]
     conditions = _conditions(solved, signs, program.name)
@@ -115,14 +123,14 @@ def closed_form(solution: Solution) -> ClosedForm:
 def _basis(program: Program, solution: Solution) -> tuple[LinearProgram, set[int]]:
     """The linear program behind a solution, and a basis of its vertex."""
     snr, goal = solution.channel.snr, solution._objective
-    if is_one_setting := all(parameter.name in solution.tuning for parameter in program.tuning):
-        settings = [Setting({p: solution.tuning[p.name] for p in program.tuning})]
+    if is_one_setting := all(parameter.name in solution._knobs for parameter in program.tuning):
+        settings = [Setting({p: solution._knobs[p.name] for p in program.tuning})]
     else:
         settings, _ = best_settings(program, snr, goal)
     lp = instantiate(program, snr, goal, settings)
     x, prices, _ = find_optimum(lp, program.name)
     if is_one_setting:  # of several optimal vertices, the solution's own
-        x = np.append([solution.values[u] for u in program.columns], x[len(program.columns) :])
+        x = np.append([solution._columns[u] for u in program.columns], x[len(program.columns) :])
     return lp, optimal_basis(lp, x, prices)
 
 
@@ -145,21 +153,15 @@ def _symbolic_rows(
 
     def entry(formula: Expr, column: Column) -> Terms:
         names = {p: renamed(p, column.tuning[p]) for p in program.parameters_in([formula])}
-        return terms_of(substitute(without_floats(formula), names))
+        return terms_of(substitute(formula, names))
 
     settings = 1 + max(column.setting for column in lp.columns)
     rows = []
     for setting in range(settings):
         own = {j: column for j, column in enumerate(lp.columns) if column.setting == setting}
         for row in program.rows:
-            # Among several settings, a constant counts per unit of each one's time.
-            per_share = row.constant if settings > 1 else S.Zero
-            formulas = {
-                j: row.terms.get(column.unknown, S.Zero) + per_share * int(lp.is_share[j])
-                for j, column in own.items()
-            }
-            rows.append({j: entry(f, own[j]) for j, f in formulas.items() if f != 0})
-            rows[-1][CONSTANT] = entry(row.constant - per_share, lp.columns[0])
+            held = {j: column for j, column in own.items() if column.unknown in row.terms}
+            rows.append({j: entry(row.terms[c.unknown], c) for j, c in held.items()})
     numbers = np.column_stack([np.vstack([lp.matrix, lp.gain]), [*lp.constant, 0]])[len(rows) :]
     keys = [*range(len(lp.gain)), CONSTANT]
     rows += [{j: {S.One: _simple(row[j])} for j in keys if row[j]} for row in numbers]
@@ -208,14 +210,16 @@ def _hidden(
 
 
 def _results(
-    solved: Solved, lp: LinearProgram, solution: Solution
+    solved: Solved, lp: LinearProgram, program: Program, goal: Objective
 ) -> tuple[list[PolyElement], dict[int, PolyElement]]:
     """The two rates and each state's share, over the determinant."""
     totals: dict[Symbol | int, PolyElement] = defaultdict(lambda: solved.determinant.ring.zero)
     for j, column in enumerate(lp.columns):
-        key = int(state_of(column.unknown) or 0) or column.unknown
-        totals[key] += solved.values.get(j, 0)
-    goal, rates = solution._objective, [totals[R_a], totals[R_b]]
+        totals[column.unknown] += solved.values.get(j, 0)
+    for use, time in program.uses.items():
+        for share, weight in terms_of(time).items() if (state := state_of(use)) else ():
+            totals[int(state or 0)] += totals[share] * QQ.from_sympy(weight)
+    rates = [totals[R_a], totals[R_b]]
     if goal.on_ray:
         reach = solved.values.get(len(lp.columns) - 1, solved.determinant.ring.zero)
         rates = [reach * QQ.from_sympy(_simple(weight)) for weight in (goal.a, goal.b)]

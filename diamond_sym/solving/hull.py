@@ -10,7 +10,8 @@ import numpy as np
 
 from diamond_sym.compiler.covering import Covering
 from diamond_sym.compiler.presolve import presolve
-from diamond_sym.compiler.program import Program
+from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
+from diamond_sym.model.errors import SpecError
 from diamond_sym.model.formulas import Array
 from diamond_sym.model.symbols import gamma
 from diamond_sym.solving.ceiling import ceiling
@@ -125,7 +126,22 @@ class Hull:
         problems = Problems(piece, snr, goal, on_ray, self.tally)
         tuned = tune(problems, accuracy)
         is_outer = self.program.kind == "outer"
+        for end in self.program.open_ends:
+            is_rising = end.rising_row and end.parameter in piece.tuning
+            if is_rising and (is_outer or piece.split or _still_grows(problems, tuned, end)):
+                raise SpecError(self.program.no_limit_at(end))
         return tuned, ceiling(problems, tuned, accuracy) if is_outer else tuned.best.value
+
+
+def _still_grows(problems: Problems, tuned: Tuned, end: OpenEnd) -> bool:
+    """Whether some lane's best value needs the very last of the way to an open end."""
+    covering, tuning = problems.covering, {p: values[0] for p, values in tuned.tuning.items()}
+    low, high = covering.tuning[end.parameter]
+    margin = NEARBY * (high - low)
+    ends = (low, high - margin) if end.is_upper else (low + margin, high)
+    tuning[end.parameter] = tuning[end.parameter].clip(*ends)
+    short = problems.solve(covering.matrix({**problems.snr, **tuning}), covering.cost)
+    return bool((short.value < tuned.best.value * (1 - 5 * ACCURACY)).any())
 
 
 def _time_sharing(candidates: list[Candidate], direction: Array) -> tuple[Array, Array, Array]:

@@ -13,13 +13,15 @@ from diamond_sym.compiler.emit import emit
 from diamond_sym.compiler.instance import LinearProgram, instantiate
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
+from diamond_sym.compiler.program import IDLE
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError, SolveError, unknown_name
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
 from diamond_sym.solving.optimum import DEFAULT_SOLVER, Optimum, find_optimum, rescale
 from diamond_sym.solving.settings import best_settings
-from diamond_sym.solving.solution import Solution, binding_in, parts_in, tuning_in, unknowns_in
+from diamond_sym.solving.solution import Solution
+from diamond_sym.solving.translation import Vertex
 
 Tuning = Mapping[Symbol | str, float]
 
@@ -49,25 +51,29 @@ def solve(
     attained = float(lp.gain @ optimum.x)
     if goal.on_ray:
         optimum = _onto_ray(lp, optimum, spec.name, solver)
-    values, parts = unknowns_in(lp, optimum), parts_in(program, lp, optimum)
+    vertex = Vertex(program, channel.snr, lp, optimum.x)
+    values, times = vertex.unknowns(), vertex.times()
     ra, rb = (goal.a * attained, goal.b * attained) if goal.on_ray else (values[R_a], values[R_b])
     # An outer bound with tuning is reported from above, by its certificate.
     gap = max(ceiling - attained, 0.0) if ceiling is not None else 0.0
     step = gap if goal.on_ray else gap / (goal.a**2 + goal.b**2)
     by_setting = optimum.prices[: len(settings) * len(program.rows)].reshape(len(settings), -1)
-    prices = tuple(by_setting.mean(axis=0).tolist())
     return Solution(
         spec=spec,
         channel=channel,
         ra=ra + step * goal.a,
         rb=rb + step * goal.b,
         values=values,
-        tuning=tuning_in(lp, parts),
-        parts=parts,
-        binding=binding_in(program, prices),
+        tuning=vertex.tuning(),
+        parts=vertex.parts(),
+        binding=vertex.binding(by_setting.mean(axis=0).tolist()),
         gap=gap,
         solver=optimum.solver,
         _objective=goal,
+        shares={use.name: time for use, time in times.items() if use != IDLE},
+        idle=times.get(IDLE, 0.0),
+        _columns=vertex.columns(),
+        _knobs=vertex.knobs(),
     )
 
 

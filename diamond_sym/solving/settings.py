@@ -14,12 +14,14 @@ from diamond_sym.compiler.program import Program
 from diamond_sym.model.errors import InfeasibleError
 from diamond_sym.solving.hull import Best, Hull
 from diamond_sym.solving.optimum import find_optimum
+from diamond_sym.solving.pricing import scatter
 
 Parts = list[tuple[float, Values]]
 """The time and the tuning of each part of a split state."""
 
 _NEARBY = 0.01  # of a parameter's distance to the nearer end of its range
 _LOSS = 5e-8
+_FEASIBILITY_TRIES = 24
 
 
 def on_one_channel(program: Program, snr: Mapping[str, float]) -> Hull:
@@ -39,6 +41,8 @@ def best_settings(
     find = hull.along if goal.on_ray else hull.support
     best = find(np.array([[goal.a], [goal.b]], float), np.zeros(1, np.intp))
     settings = settings_of(program, best, 0)
+    if not best.value[0] and not program.is_always_feasible:
+        settings = [feasible_setting(program, snr)]
     for within in (np.inf, _NEARBY) if any(setting.more for setting in settings) else ():
         merged = settings_of(program, best, 0, within)
         lp = instantiate(program, snr, goal, merged)
@@ -46,6 +50,26 @@ def best_settings(
             settings = merged
             break
     return settings, float(best.ceiling[0]) if program.kind == "outer" else None
+
+
+def feasible_setting(program: Program, snr: Mapping[str, float]) -> Setting:
+    """A tuning at which the rows can hold, or the error that says that none was found."""
+    tried = [Setting({})]
+    if program.tuning:
+        best = on_one_channel(program, snr).support(np.ones((2, 1)), np.zeros(1, np.intp))
+        low, high = np.transpose([*program.tuning.values()])
+        points = low + (high - low) * (1 + scatter(len(low), _FEASIBILITY_TRIES)[..., 0].T) / 2
+        tried = settings_of(program, best, 0)
+        tried += [Setting(dict(zip(program.tuning, x, strict=True))) for x in (low, high, *points)]
+    for setting in tried:
+        try:
+            find_optimum(instantiate(program, snr, OBJECTIVES["sum"], [setting]), program.name)
+        except InfeasibleError:
+            if setting is tried[-1]:
+                raise
+        else:
+            break
+    return setting
 
 
 def settings_of(program: Program, best: Best, goal: int, merge: float = 0) -> list[Setting]:

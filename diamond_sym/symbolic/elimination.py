@@ -11,7 +11,7 @@ from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Ranges
-from diamond_sym.model.symbols import state_of
+from diamond_sym.model.symbols import is_share
 from diamond_sym.symbolic.implication import Inequality, weighted_sum, without_implied
 from diamond_sym.symbolic.prover import is_proved
 from diamond_sym.symbolic.terms import without_floats
@@ -54,21 +54,19 @@ def eliminate_unknowns(
 
 def _inequality(row: Row) -> Inequality:
     """A row with exact numbers. An equality among flows is bookkeeping, and lends no label."""
-    terms = {u: without_floats(c) for u, c in {**row.terms, S.One: row.constant}.items()}
-    is_named = not row.is_equality or row.constant != 0 or any(map(state_of, row.terms))
+    terms = {u: without_floats(c) for u, c in row.terms.items()}
+    is_named = not row.is_equality or S.One in row.terms or any(map(is_share, row.terms))
     return weighted_sum([(S.One, Inequality(terms, (row.label,) * is_named))])
 
 
 def _row(row: Inequality, is_equality: bool) -> Row:
-    terms = dict(row.terms)
-    constant = terms.pop(S.One, S.Zero)
-    return Row(terms, constant, is_equality, " + ".join(row.labels))
+    return Row(row.terms, is_equality, " + ".join(row.labels))
 
 
 def _time_limit(rows: Sequence[Row]) -> list[Inequality]:
     """That the shares sum to at most 1, which matters only beside a constant."""
-    shares = {unknown: S.NegativeOne for row in rows for unknown in row.terms if state_of(unknown)}
-    return [Inequality({**shares, S.One: S.One})] * any(row.constant != 0 for row in rows)
+    shares = {unknown: S.NegativeOne for row in rows for unknown in row.terms if is_share(unknown)}
+    return [Inequality({**shares, S.One: S.One})] * any(S.One in row.terms for row in rows)
 
 
 def _both_ways(equalities: Iterable[Inequality]) -> list[Inequality]:

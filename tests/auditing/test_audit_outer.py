@@ -242,7 +242,7 @@ def test_a_bound_may_declare_itself_one_way():
 
 def test_times_that_name_no_state_are_said_to_be_unverified():
     alpha = Symbol("alpha")
-    rows = [R_a <= alpha * C(a1), R_a <= (1 - alpha) * C(b1), alpha <= 1]
+    rows = [R_a <= alpha * C(a1), R_a <= (1 - alpha) * C(b1)]
     assert found(Spec("two hops", "outer", "a1,b1", rows), "warning") == {("unnamed-states", None)}
 
 

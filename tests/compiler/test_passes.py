@@ -40,7 +40,7 @@ def test_linear_forms(constraint, rate):
     [
         (R_a <= mu(1) * F("a", 1, 1), r"constraint 1: F_\{a,1\}\^1\*mu_1 multiplies two unknowns"),
         (R_a <= mu(1) * C(Symbol("eta") * a), "eta.*list it in `tuning`"),
-        (R_a <= sqrt(mu(1)), r"sqrt\(mu_1\) is nonlinear in mu_1"),
+        (R_a <= sqrt(R_b), r"sqrt\(R_b\) is nonlinear in R_b"),
         (R_a <= Max(mu(1), mu(2)), "non-convex"),
         (R_a <= (C(a) - C(b)) * Min(mu(1), mu(2)), "non-convex"),
         (Eq(R_a, Min(mu(1), mu(2))), "non-convex"),

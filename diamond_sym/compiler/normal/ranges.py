@@ -1,0 +1,82 @@
+"""The passes on the ends of ranges: those at infinity, and those where a term is only a limit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from sympy import S, Symbol
+
+from diamond_sym.compiler.normal.restating import fresh, with_parameter
+from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
+from diamond_sym.model.errors import SpecError
+from diamond_sym.model.formulas import Array, Formulas
+from diamond_sym.model.symbols import symbols_in
+
+_NEXT_TO_ZERO = 1e-30
+_NEXT_TO_OTHERS = 2.0**-51  # of the end: a float or two away
+_RISE = 1e-2  # between `NEARBY` and the end: more than a term with a finite limit has left to go
+_SAMPLES = 16
+
+
+def with_finite_ranges(program: Program) -> Program:
+    """A parameter from 0 to 1 for each that has an infinite end: q is `q'/(1 - q')`."""
+    for parameter, (low, high) in program.ranges.items():
+        if not (low.is_finite and high.is_finite):
+            new = fresh(parameter.name, program)
+            up, down = new / (1 - new), (1 - new) / new
+            value = low + up if low.is_finite else high - down if high.is_finite else up - down
+            program = with_parameter(program, parameter, value, {new: (S.Zero, S.One)})
+    return program
+
+
+def with_open_ends(program: Program) -> Program:
+    """`program`, told of each end of a range at which a coefficient is undefined.
+
+    A search stops a hair short of it, where `t C(x/t)` has its limit to all digits.
+    """
+    used = set().union(*(row.symbols for row in program.rows)) if program.ranges else set()
+    program = replace(program, ranges={p: e for p, e in program.ranges.items() if p in used})
+    found = [
+        end
+        for parameter in program.ranges
+        for is_upper in (False, True)
+        if (end := _open_end(program, parameter, is_upper))
+    ]
+    return replace(program, open_ends=tuple(found), split=program.split & used)
+
+
+def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | None:
+    entries = {
+        term: row.label
+        for row in reversed(program.rows)
+        for term in row.terms.values()
+        if parameter in symbols_in(term)
+    }
+    try:
+        formulas = Formulas(entries)
+    except SpecError:  # whoever evaluates the rows will say so
+        return None
+    random = np.random.default_rng(0)
+    values = {
+        symbol: random.uniform(*program.tuning.get(symbol, (0.5, 20)), _SAMPLES)
+        for symbol in sorted(formulas.symbols, key=str)
+    }
+
+    def at(value: float) -> Array:
+        return formulas(values | {parameter: np.full(_SAMPLES, value)})
+
+    low, high = program.tuning[parameter]
+    end = high if is_upper else low
+    is_undefined = ~np.isfinite(at(end))
+    # A parameter that is held at one value is approached from whichever side is defined.
+    for inward in ((-1,) if is_upper else (1,)) if low < high else (1, -1):
+        inside = end + inward * (abs(end) * _NEXT_TO_OTHERS or _NEXT_TO_ZERO)
+        close, near = at(inside), at(end + inward * NEARBY * (high - low or abs(end) or 1))
+        if (is_undefined & np.isfinite(close)).any():
+            with np.errstate(all="ignore"):
+                rises = list(map(any, close - near > _RISE * (1 + abs(near))))
+            rows = [label for label, rising in zip(entries.values(), rises, strict=True) if rising]
+            if low < high or not rows:
+                return OpenEnd(parameter, is_upper, inside, rows[0] if rows else "")
+    return None
