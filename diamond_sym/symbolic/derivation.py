@@ -31,10 +31,10 @@ from diamond_sym.symbolic.terms import (
 )
 from diamond_sym.symbolic.weighted import (
     at_ends_of_weights,
+    by_jensen,
     capacities_in,
     power_in,
     weights_of,
-    with_mean,
     without_power,
 )
 
@@ -92,12 +92,12 @@ class Derivation:
         return (
             self._by_exponentials(terms)
             or self._by_algebra(gap)
+            or self._by_power(gap)
             or self._by_factor(terms)
             or self._by_ends(gap)
             or self._by_pairs(terms)
             or self._by_rounding(terms)
             or self._by_slope(gap)
-            or self._by_power(gap)
             or self._by_weights(gap)
             or self._by_concavity(gap)
             or self._by_order(gap, terms)
@@ -283,7 +283,8 @@ class Derivation:
             tuple(substitute(fact, {found.power: found.value}) for fact in each)
             for each in (self.facts, self.positive)
         )
-        within = replace(self, facts=facts, positive=positive, names=self.names | {found.w.name})
+        # No outer case: its facts would bind symbols that these facts no longer show.
+        within = Derivation(self.box, self.effort, self.names | {found.w.name}, facts, positive)
         return next(filter(None, (within._then(*goal) for goal in without_power(gap, found))), None)
 
     def _by_weights(self, gap: Expr) -> Steps | None:
@@ -298,9 +299,10 @@ class Derivation:
         return None
 
     def _by_concavity(self, gap: Expr) -> Steps | None:
-        if not gap.has(*self.box) or (rest := with_mean(gap, self.holds)) is None:
-            return None
-        return self._then("C is concave, so a mean of capacities is at most C of the mean", rest)
+        for reason, parts in by_jensen(gap, self.holds):
+            if shown := self._all(reason, parts):
+                return shown
+        return None
 
     def _by_order(self, gap: Expr, terms: Terms) -> Steps | None:
         """Algebra takes capacities as unrelated. Where they multiply, tell it which are larger."""

@@ -7,15 +7,15 @@ side condition `expression >= 0`.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, cancel, exp, log, ordered
 
 from diamond_sym.model.capacity import C
 from diamond_sym.model.notation import plain
-from diamond_sym.model.symbols import symbols_in
-from diamond_sym.symbolic.terms import substitute, terms_of
+from diamond_sym.model.symbols import link_of, symbols_in
+from diamond_sym.symbolic.terms import substitute, terms_of, total_of
 
 Holds = Callable[[Expr], bool]
 
@@ -28,6 +28,13 @@ class Power(NamedTuple):
     w: Symbol
     base: Expr
     exponent: Expr
+
+
+class _Weighted(NamedTuple):
+    """`weight * C(snr)`."""
+
+    weight: Expr
+    snr: Expr
 
 
 def capacities_in(gap: Expr) -> list[Expr]:
@@ -65,30 +72,54 @@ def at_ends_of_weights(gap: Expr, parameter: Symbol, ends: tuple[Expr, Expr]) ->
     return [substitute(gap, {**kept, parameter: end}) for end in ends]
 
 
-def with_mean(gap: Expr, holds: Holds) -> Expr | None:
-    """The gap with `K C(sum(k a)/K)` in place of the smaller side's `sum(k C(a))`, by Jensen.
+def by_jensen(gap: Expr, holds: Holds) -> Iterator[tuple[str, list[Expr]]]:
+    """Goals from `sum(k C(a)) <= K C(sum(k a)/K)`, for k >= 0, a >= 0 and any K >= sum(k).
 
-    Each k and each a must be non-negative, and K, the sum of the k, a positive constant.
+    K is the sum of the k where that is constant, or else a weight on the larger side.
     """
-    weights = {each: -k for each, k in weights_of(gap).items() if isinstance(each, C)}
-    weights = {each: k for each, k in weights.items() if not k.is_number}
-    if len(weights) < 2:
-        return None
-    weights = {each: k for each, k in weights.items() if holds(k) and holds(each.args[0])}
-    total = _cancelled(Add(*weights.values()))
-    if len(weights) < 2 or not (total.is_Rational and total > 0):
-        return None
-    mean = Add(*(_cancelled(k * each.args[0]) for each, k in weights.items())) / total
-    terms = terms_of(gap).items()
-    rest = Add(*(weight * term for term, weight in terms if _capacity_of(term) not in weights))
-    return rest - total * C(mean)
+    parts = {each: _in_bits(each, weight) for each, weight in weights_of(gap).items()}
+    timed = [
+        each
+        for each, (weight, snr) in parts.items()
+        if _is_tuned(weight) and holds(-weight) and holds(snr)
+    ]
+    for chosen in [timed] * (len(timed) > 1) + [[each] for each in timed]:
+        time = _cancelled(-Add(*(parts[each].weight for each in chosen)))
+        energies = [_cancelled(-parts[each].weight * parts[each].snr) for each in chosen]
+        if time.is_number and time.is_positive:
+            reason = "C is concave, so a mean of capacities is at most C of the mean"
+            mean = Add(*(energy / time for energy in energies))
+            yield reason, [_without(gap, chosen) - time * C(mean)]
+        for larger, (weight, snr) in parts.items():
+            if larger not in timed:
+                reason = (
+                    f"C is concave, so {plain(larger)} makes up for {', '.join(map(plain, chosen))}"
+                    " if it has as much weight (part 1), and as much weight times SNR (part 2)"
+                )
+                rest = _without(gap, [larger, *chosen])
+                yield reason, [weight - time, _cancelled(weight * snr) - Add(*energies), rest]
+
+
+def _in_bits(capacity: Expr, weight: Expr) -> _Weighted:
+    (argument,) = capacity.args
+    if isinstance(capacity, C):
+        return _Weighted(weight, argument)
+    return _Weighted(_cancelled(weight * log(2)), argument - 1)
+
+
+def _is_tuned(term: Expr) -> bool:
+    return not all(map(link_of, symbols_in(term)))
+
+
+def _without(gap: Expr, capacities: Collection[Expr]) -> Expr:
+    return total_of({t: w for t, w in terms_of(gap).items() if _capacity_of(t) not in capacities})
 
 
 def power_in(gap: Expr, w: Symbol, holds: Holds) -> Power | None:
-    """A power with a base of at least 1, and an exponent that varies but keeps its sign."""
+    """A power with a base of at least 1, and a tuned exponent that keeps its sign."""
     for power in ordered(gap.atoms(Pow, exp)):
         base, exponent = power.args if power.is_Pow else (S.Exp1, *power.args)
-        if symbols_in(exponent) and holds(base - 1):
+        if _is_tuned(exponent) and holds(base - 1):
             for value, rest in (
                 (base * (1 + w), exponent - 1),
                 (1 + w, exponent),
