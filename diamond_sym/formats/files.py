@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from diamond_sym.formats.drafts import draft_beside
 from diamond_sym.model.errors import OutputError
 
 PathLike = str | os.PathLike[str]
@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A draft to write to, with the same name as `path`. It takes its place if all goes well."""
+    """A draft to write to, with the same suffix as `path`. It takes its place if all goes well."""
     try:
         given = Path(path).expanduser()
         if given.is_dir():
@@ -29,8 +29,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             raise OutputError(f"cannot write {path}: there is no folder {given.parent}.")
         if target.exists() and not os.access(target, os.W_OK):
             raise OutputError(f"cannot write {path}: it is read-only.")
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=target.parent) as folder:
-            draft = Path(folder, given.name)
+        with draft_beside(target, given.suffix) as draft:
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)

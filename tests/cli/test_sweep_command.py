@@ -168,24 +168,32 @@ def test_a_full_disk_leaves_the_earlier_file(cli):
 
 
 @posix
-def test_ctrl_c_stops_the_workers_and_leaves_the_earlier_file(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_stops_the_workers_and_leaves_the_earlier_file(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     Path("out.csv").write_text(EARLIER)
     line = [sys.executable, "-m", "diamond_sym", *FADING, "1e9", "--jobs=2", "--out=out.csv"]
     with subprocess.Popen(line, stderr=subprocess.PIPE, start_new_session=True) as process:
         try:
-            while process.poll() is None and not any(map(_size, Path().glob(".draft-*/out.csv"))):
+            while process.poll() is None and not any(map(_size, Path().glob(".draft-*"))):
                 time.sleep(0.05)
-            os.killpg(process.pid, signal.SIGINT)
+            # A terminal tells the whole group, and `kill` one process.
+            (os.kill if name == "SIGTERM" else os.killpg)(process.pid, signal.Signals[name])
             _, errors = process.communicate(timeout=60)  # the workers hold the pipe open too
         finally:
             process.kill()
-    assert (process.returncode, errors) == (130, b"interrupted\n")
+    if name == "SIGINT":
+        assert (process.returncode, errors) == (130, b"interrupted\n")
+    else:
+        assert process.returncode == -signal.Signals[name]
     assert_untouched()
 
 
 def _size(path):
-    return path.stat().st_size
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:  # the draft that only tried whether the folder can be written
+        return 0
 
 
 def test_a_process_that_dies_is_an_error(cli, midway):
