@@ -6,16 +6,17 @@ import importlib
 import os
 import pkgutil
 import re
-import runpy
-import sys
-import traceback
-from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from diamond_sym.compiler.passes import lower
+from diamond_sym.formats.spec_file import run_file
 from diamond_sym.model.compose import time_share
-from diamond_sym.model.errors import DiamondError, InputError, SpecError, unknown_name
-from diamond_sym.model.spec import Kind, NetworkLike, Spec
+from diamond_sym.model.errors import InputError, unknown_name
+from diamond_sym.model.spec import Kind, NetworkLike, Note, Spec
+
+if TYPE_CHECKING:
+    from diamond_sym.formats.tex.blocks import Outline
 
 _BUILT_IN = "diamond_sym.specs"
 _LATEX = re.compile(r"(?P<path>.+?\.tex)(?::(?P<blocks>.*))?", re.IGNORECASE | re.DOTALL)
@@ -35,7 +36,11 @@ def load(
     A `.py` file is run, as any Python program is. Nothing in a `.tex` file is run. `network`
     puts the spec on one network, and `network` and `kind` override what is inferred from LaTeX.
     """
-    specs = [_load_one(text, network, kind) for text in _summands(os.fspath(source))]
+    terms = _summands(os.fspath(source))
+    specs = [
+        _warned_of_labels(_load_one(term, network, kind), term, terms[number:])
+        for number, term in enumerate(terms, start=1)
+    ]
     spec = time_share(*specs) if len(specs) > 1 else specs[0]
     if kind and kind != spec.kind:
         spec = spec.replace(kind=kind)
@@ -43,14 +48,65 @@ def load(
 
 
 def _summands(text: str) -> list[str]:
-    """The terms of `X+Y`. A plus sign in the path of an existing file is part of the path."""
-    pieces, terms = text.split("+"), []
-    while pieces:
-        joined = ["+".join(pieces[:count]).strip() for count in range(1, len(pieces) + 1)]
-        count = next((n for n, term in enumerate(joined, start=1) if _is_file(term)), 1)
-        terms.append(joined[count - 1])
-        pieces = pieces[count:]
-    return terms
+    """The terms of `X+Y`. A plus sign may also be part of a file's path, or of a label.
+
+    A term is as short as it can be, so `a.tex:x+mdf` is a sum wherever `a.tex` has a label `x`.
+    """
+    pieces = text.split("+")
+    if len(pieces) == 1:
+        return [text.strip()]
+    outline = cache(_outline)
+
+    def exists(term: str) -> bool:
+        if not _is_file(term):
+            return _built_in_name(term) in built_in_names()
+        latex = _LATEX.fullmatch(term)
+        return not (latex and latex["blocks"]) or outline(latex["path"]).has(_blocks(latex))
+
+    # The best reading of each tail, and how many of its pieces are in terms that do not exist.
+    best: dict[int, tuple[int, list[str]]] = {len(pieces): (0, [])}
+    for start in reversed(range(len(pieces))):
+        terms = {n: "+".join(pieces[start:n]).strip() for n in range(start + 1, len(pieces) + 1)}
+        shortest = next((end for end, term in terms.items() if _is_file(term)), start + 1)
+        readings = [
+            (best[end][0] + (0 if exists(term) else end - start), [term, *best[end][1]])
+            for end, term in terms.items()
+            if end == shortest or (end > shortest and _LATEX.fullmatch(term) and exists(term))
+        ]
+        best[start] = min(readings, key=lambda reading: reading[0])
+    return best[0][1]
+
+
+def _warned_of_labels(spec: Spec, term: str, later: list[str]) -> Spec:
+    """`spec`, with a warning where what was split at `+` or `,` is also one label."""
+    latex = _LATEX.fullmatch(term)
+    if not (latex and latex["blocks"] and (later or "," in latex["blocks"])):
+        return spec
+    typed = "+".join([latex["blocks"], *later])
+    notes = [
+        Note(
+            "warning",
+            "split-label",
+            f"{label!r} is read as its parts, but is also a label of {latex['path']}. "
+            "If you mean that block, name it by its line.",
+        )
+        for label in _outline(latex["path"]).passed_over(_blocks(latex), typed)
+    ]
+    return spec.replace(notes=[*spec.notes, *notes]) if notes else spec
+
+
+def _outline(path: str) -> Outline:
+    from diamond_sym.formats.tex.blocks import Outline
+
+    return Outline.of_file(Path(path).expanduser())
+
+
+def _blocks(latex: re.Match[str]) -> list[str]:
+    return [block.strip() for block in (latex["blocks"] or "").split(",") if block.strip()]
+
+
+def _built_in_name(text: str) -> str:
+    return text.lower().replace("_", "-")
 
 
 def _is_file(term: str) -> bool:
@@ -60,50 +116,15 @@ def _is_file(term: str) -> bool:
 
 def _load_one(text: str, network: NetworkLike | None, kind: Kind | None) -> Spec:
     if text.lower().endswith(".py"):
-        return _run_file(Path(text).expanduser())
+        return run_file(Path(text).expanduser())
     if latex := _LATEX.fullmatch(text):
         from diamond_sym.formats.tex.reader import read_latex
 
-        blocks = [block.strip() for block in (latex["blocks"] or "").split(",") if block.strip()]
-        return read_latex(Path(latex["path"]).expanduser(), blocks, network=network, kind=kind)
-    name = text.lower().replace("_", "-")
+        path = Path(latex["path"]).expanduser()
+        return read_latex(path, _blocks(latex), network=network, kind=kind)
+    name = _built_in_name(text)
     if name in built_in_names():
         return importlib.import_module(f"{_BUILT_IN}.{name.replace('-', '_')}").spec
     if _is_file(text):
         raise InputError(f"{text} is not a spec file. Those end in .py or .tex.")
     raise unknown_name("spec", text, built_in_names())
-
-
-def _run_file(path: Path) -> Spec:
-    if not path.is_file():
-        raise InputError(f"cannot read {path}: there is no such file.")
-    folder = str(path.resolve().parent)
-    sys.path.append(folder)  # so that it can import the files beside it
-    try:
-        with redirect_stdout(sys.stderr):  # stdout is for results
-            spec = runpy.run_path(str(path)).get("spec")
-    except (Exception, SystemExit) as error:
-        raise SpecError(_located(error, path)) from error
-    finally:
-        sys.path.remove(folder)
-    if not isinstance(spec, Spec):
-        found = "no `spec`" if spec is None else f"a `spec` of type {type(spec).__name__}"
-        raise SpecError(f"{path} defines {found}. It needs a line `spec = Spec(...)`.")
-    if len(spec.networks) == 1:
-        try:
-            lower(spec)
-        except SpecError as error:
-            raise SpecError(f"{path}, {str(error).removeprefix(spec.name + ', ')}") from None
-    return spec
-
-
-def _located(error: BaseException, path: Path) -> str:
-    """An error in a user's file, with the last line of that file that led to it."""
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-    cause = str(error)
-    if isinstance(error, SyntaxError) and error.filename == str(path):
-        lines, cause = [error.lineno], error.msg
-    if not isinstance(error, DiamondError):
-        cause = f"{type(error).__name__}: {cause}"
-    return f"{path}, line {lines[-1]}: {cause}" if lines and lines[-1] else f"{path}: {cause}"

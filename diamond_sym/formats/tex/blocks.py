@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from diamond_sym.formats.decoding import read_text
+from diamond_sym.formats.files import PathLike
 from diamond_sym.formats.tex.macros import Macros
-from diamond_sym.formats.tex.source import Source
+from diamond_sym.formats.tex.source import MAX_FILE_BYTES, Source
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.notation import one_line
 
@@ -23,6 +25,7 @@ _DISPLAY = re.compile(
 _MARK = re.compile(
     r"\\(?P<what>begin|end|label)\s*\{(?P<name>[^{}]*)\}|\\[a-zA-Z]+|\\.|\$\$?|\n[ \t]*\n"
 )
+_LINE = re.compile(r"[0-9]{1,9}")
 _RELATION = re.compile(r"\\[lg]eq?(q|slant)?(?![a-zA-Z])|[<>=≤≥⩽⩾]")
 _SUBJECT = re.compile(r"\\mu|\\gamma|[μµγ]|(?<![_{\w])(F_|R_\{?(?![0-9]{2})[aAbB12])|SNR")
 
@@ -68,9 +71,30 @@ class Outline:
             elif what == "label":
                 self._label(name)
 
+    @classmethod
+    def of_file(cls, path: PathLike) -> Outline:
+        """The outline of a file, of which no formula is read."""
+        source = Source(str(path), read_text(path, max_bytes=MAX_FILE_BYTES))
+        return cls(source, Macros(source))
+
+    def has(self, names: Sequence[str]) -> bool:
+        """Whether these are all labels, or lines of blocks."""
+        return all(map(self._is_name, self._rejoined(names)))
+
+    def passed_over(self, names: Sequence[str], typed: str) -> list[str]:
+        """The labels that `typed` spells out, but that were read as several `names` or as a sum."""
+        chosen = [_squeezed(name) for name in self._rejoined(names)]
+        return [
+            label
+            for label in self._labelled
+            if re.search("[+,]", tight := _squeezed(label))
+            and re.search(rf"(^|,){re.escape(tight)}($|[+,])", _squeezed(typed))
+            and not any(tight in name for name in chosen)
+        ]
+
     def select(self, names: Sequence[str]) -> list[Block]:
         """The blocks with these labels or lines, or the only candidate if none is named."""
-        chosen = [block for name in names for block in self._named(name)]
+        chosen = [block for name in self._rejoined(names) for block in self._named(name)]
         if not names:
             chosen = self._candidates()
             if len(chosen) != 1:
@@ -130,6 +154,35 @@ class Outline:
         if self._current:
             self._current.labels.append(name)
 
+    def _is_name(self, name: str) -> bool:
+        return name in self._labelled or bool(self._at_line(name))
+
+    def _at_line(self, name: str) -> list[Block]:
+        is_line = _LINE.fullmatch(name)
+        return [block for block in self._displays if is_line and int(name) in self._lines(block)]
+
+    def _rejoined(self, names: Sequence[str]) -> list[str]:
+        """Names that were split at commas, with a label that holds commas made whole again.
+
+        A name is as short as it can be, so `x,y` is two blocks wherever there are both.
+        """
+        if all(map(self._is_name, names)):
+            return list(names)
+        by_pieces: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for label in self._labelled:
+            by_pieces[tuple(filter(None, map(str.strip, label.split(","))))].append(label)
+        # The best reading of each tail, and how many of its names are not in the file.
+        best: dict[int, tuple[int, list[str]]] = {len(names): (0, [])}
+        for start in reversed(range(len(names))):
+            unknown, rest = best[start + 1]
+            readings = [(unknown + (not self._is_name(names[start])), [names[start], *rest])]
+            for end in range(start + 1, len(names) + 1):
+                labels = by_pieces.get(tuple(names[start:end]), [])
+                if len(labels) == 1:  # of `x,y` and `x, y`, either may be meant
+                    readings.append((best[end][0], [*labels, *best[end][1]]))
+            best[start] = min(readings, key=lambda reading: reading[0])
+        return best[0][1]
+
     def _named(self, name: str) -> list[Block]:
         if name in self._labelled:
             outer, *others = self._labelled[name]
@@ -137,8 +190,8 @@ class Outline:
                 raise self._choose(f"the label {name!r} is used more than once.")
             found = [block for block in self._displays if outer and block.lies_in(outer)]
             problem = f"the label {name!r} is on no block of formulas."
-        elif re.fullmatch(r"[0-9]{1,9}", name):
-            found = [block for block in self._displays if int(name) in self._lines(block)]
+        elif _LINE.fullmatch(name):
+            found = self._at_line(name)
             problem = f"line {name} is in no block of formulas."
         else:
             found, nearest = [], get_close_matches(name, self._labelled, n=1)
@@ -182,3 +235,7 @@ class Outline:
         start = one_line(re.sub(r"\\(label|begin|end)\{[^{}]*\}|&", "", body))[:44]
         where = f"lines {lines[0]}-{lines[-1]}" if len(lines) > 1 else f"line {lines[0]}"
         return f"  {where:<15} {one_line(', '.join(labels[:2])):<16} {start}"
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split())
