@@ -76,8 +76,9 @@ def _number(fraction: Fraction) -> Any:
 
 
 def _ends(x: Any) -> tuple[Exact, Exact]:
+    """In Python's integers. With gmpy2, mpmath's are `mpz`, which `Decimal` and `json` refuse."""
     low, high = (
-        unknown if end in (finf, fninf, fnan) else Fraction(*to_rational(end))
+        unknown if end in (finf, fninf, fnan) else Fraction(*map(int, to_rational(end)))
         for end, unknown in zip(x._mpi_, (-math.inf, math.inf), strict=True)
     )
     return low, high

@@ -7,7 +7,9 @@ import importlib
 import os
 import re
 import sys
+import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from typing import NoReturn
 
@@ -34,10 +36,19 @@ _EXAMPLES = """examples:
   diamond-sym audit my_paper.tex:my_theorem
 
 exit status: 0 done, 1 an audit found an error or
-a check was refuted, 2 bad input."""
+a check was refuted, 2 bad input, 70 a crash."""
+
+_CRASHED = 70  # EX_SOFTWARE. Python's own status is 1, which here is a verdict.
+
+
+class _Helped(SystemExit):
+    """The help or the version has been printed."""
 
 
 class _Parser(argparse.ArgumentParser):
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        raise _Helped(status)
+
     def error(self, message: str) -> NoReturn:
         if typed := re.match(r"unrecognized arguments: (?:.* )?(--[\w-]+)", message):
             raise unknown_name("option", typed[1], re.findall(r"--[\w-]+", self.format_usage()))
@@ -50,20 +61,30 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    console.prepare()
     try:
+        console.prepare()
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except DiamondError as error:
-        console.remark(f"error: {error}")
-        return 2
+        return _stopped(2, f"error: {error}")
     except BrokenPipeError:
         # The reader has seen enough. Python would complain when it flushes on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
-        console.remark("interrupted")
-        return 130
+        return _stopped(130, "interrupted")
+    except _Helped:
+        raise
+    except BaseException:  # also a `sys.exit` in a spec's function: its status is no verdict
+        crash = f"{traceback.format_exc()}error: diamond-sym crashed, so there is no result."
+        return _stopped(_CRASHED, crash)
+    return status
+
+
+def _stopped(status: int, message: str) -> int:
+    """Say why, if stderr can be written. An error in doing so would make the status 1."""
+    with suppress(OSError, ValueError):
+        console.remark(message)
     return status
 
 
