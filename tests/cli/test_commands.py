@@ -72,7 +72,8 @@ def test_an_export_reads_back_to_the_same_optimum(cli, spec, channel, suffix):
     highs.silent()
     assert highs.readModel(f"out{suffix}") == highspy.HighsStatus.kOk
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(rate, rel=1e-6, abs=0)
+    sign = -1 if suffix == ".mps" else 1
+    assert sign * highs.getObjectiveValue() == pytest.approx(rate, rel=1e-6, abs=0)
 
 
 def test_a_users_names_stay_names_in_an_export(cli, tmp_path):
