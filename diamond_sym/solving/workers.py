@@ -7,6 +7,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
@@ -21,6 +22,7 @@ from typing import Any, NamedTuple
 from diamond_sym.model.errors import InputError, SolveError
 
 PATIENCE = 10.0  # seconds to wait for a Dask scheduler, and again for its first worker
+MOST_ON_WINDOWS = 61  # workers in a pool
 
 
 class Workers(NamedTuple):
@@ -41,6 +43,8 @@ def processes(number: int) -> Iterator[Workers]:
     if number <= 1:
         yield Workers(None, 1)
         return
+    if sys.platform == "win32":
+        number = min(number, MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     pool = _Pool(number, context, initializer=_start_worker, initargs=(lifeline,))
