@@ -12,14 +12,15 @@ from diamond_sym.formats.latex import document
 from diamond_sym.formats.loading import load
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel, parse_levels, plain_signs
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import Network
+from diamond_sym.model.network import ONE_WAY_LINK, Network
 from diamond_sym.model.spec import Kind, Spec
 from diamond_sym.solving.optimum import DEFAULT_SOLVER
 
 SPEC_HELP = "a built-in name, X+Y, a .py file that defines `spec`, or FILE.tex:LABEL or :LINE"
 
 _TYPED_PIECE = re.compile(
-    r"(?i)[^-].*=.*|=.*|[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{2})([,;)].*)?|,"
+    r"(?i)[^-].*=.*|=.*|,|"
+    rf"[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{{2}}|{ONE_WAY_LINK})([,;)].*)?"
 )
 
 
@@ -46,7 +47,8 @@ def add_channel(parser: ArgumentParser) -> None:
         "--snr",
         metavar="LINK=DB,...",
         action="append",
-        help="SNRs in dB, as in a1=15,b1=10,a2=10,b2=off. With --channel, the links to change",
+        help="SNRs in dB, as in a1=15,b1=10,a2=10,b2=off or sr=15,rd=10,sd=0. "
+        "With --channel, the links to change",
     )
 
 

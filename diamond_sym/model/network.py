@@ -16,6 +16,9 @@ MAX_RELAYS = 8
 TERMINALS = ("a", "b")
 NODES = (*TERMINALS, *(str(relay) for relay in range(1, MAX_RELAYS + 1)))
 
+ONE_WAY_LINK = r"[sd]r\d*|r\d*[sd]|sd|ds"
+_ORNAMENT = r"^(\\?gamma|γ|snr)|[\s_{}$-]"
+
 NAMED_NETWORKS = {
     "diamond": "a1,b1,a2,b2",
     "direct-link": "a1,b1,a2,b2,ab",
@@ -45,10 +48,18 @@ def linked(sets: Iterable[set[_Member]]) -> list[set[_Member]]:
     return groups
 
 
-def link_name(text: str) -> str:
-    """The one name of a link: `1a`, `A-1` and `γ_a1` are all `a1`."""
+def link_name(text: str, *, one_way: bool = False) -> str:
+    """The one name of a link: `1a`, `A-1` and `γ_a1` are all `a1`.
+
+    With `one_way`, the nodes may be a source, a relay and a destination: `sr`, `r2d` and `sd` are
+    `a1`, `b2` and `ab`. That is not the default, since a table's `sd` is a standard deviation.
+    """
     plain = unicodedata.normalize("NFKC", str(text)).strip().lower()
-    ends = re.sub(r"^(\\?gamma|γ|snr)|[\s_{}$-]|r(?=_?\d)", "", plain)
+    ends = re.sub(_ORNAMENT, "", plain)
+    if one_way and re.fullmatch(ONE_WAY_LINK, ends):
+        ends = re.sub(r"r(?!\d)", "1", ends).translate(str.maketrans("sd", "ab", "r"))
+    else:
+        ends = re.sub(rf"{_ORNAMENT}|r(?=_?\d)", "", plain)
     if re.fullmatch(r"[ab](9|[1-9]\d+)|9[ab1-8]|[1-8]9", ends):
         raise LimitError(
             f"link {text!r}: the limit is {MAX_RELAYS} relays, numbered 1 to {MAX_RELAYS}."
@@ -63,7 +74,7 @@ def link_name(text: str) -> str:
     )
     raise InputError(
         f"unknown link {text!r}.{guess} A link joins two of the nodes a, b, 1, 2, ..., "
-        "as in a1, b2, ab or 12."
+        f"as in a1, b2, ab or 12{', or is sr, rd or sd' * one_way}."
     )
 
 
@@ -80,7 +91,7 @@ def distinct_links(names: Iterable[str]) -> list[str]:
     """The links' own names, in the order given. A link may be given once."""
     typed: dict[str, str] = {}
     for name in names:
-        link = link_name(name)
+        link = link_name(name, one_way=True)
         if link in typed:
             spellings = "" if typed[link] == name else f", as {typed[link]!r} and {name!r}"
             raise InputError(f"link {link} is given twice{spellings}. Give each link once.")
