@@ -109,7 +109,8 @@ class Orthant:
 
         def signs(polynomial: PolyElement) -> np.ndarray:
             weights = polynomial.values()
-            sizes = [[math.log(abs(w.numerator)) - math.log(w.denominator)] for w in weights]
+            pairs = ((abs(int(w.numerator)), int(w.denominator)) for w in weights)  # may be mpz
+            sizes = [[math.log(top) - math.log(bottom)] for top, bottom in pairs]
             terms = np.array([*polynomial]) @ logs + sizes
             return np.array([1 if w > 0 else -1 for w in weights]) @ np.exp(terms - terms.max(0))
 
