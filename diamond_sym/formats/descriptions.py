@@ -6,9 +6,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
+from math import isinf
 from typing import TYPE_CHECKING
 
-from sympy import Basic, Eq, Le, Symbol, symbols
+from sympy import Basic, Eq, Float, Le, Symbol, symbols
 
 from diamond_sym.formats.markup import Equation, Markup
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
@@ -60,11 +61,12 @@ def tuning_rows(spec: Spec, markup: Markup) -> Iterator[Equation]:
     for parameter, ends in spec.tuning.items():
         alike[ends, parameter in spec.split].append(notation.write(parameter))
     for (ends, is_split), names in alike.items():
-        low, high = (notation.decimal(repr(end).removesuffix(".0")) for end in ends)
+        low, high = (notation.write(Float(end)) for end in ends)
+        above, below = (notation.word("<" if isinf(end) else "<=") for end in ends)
         count = max(_NAMES_A_ROW // (2 + max(map(len, names))), 1)
         for start in range(0, len(names), count):
-            sides = [low, ", ".join(names[start : start + count]), high]
-            yield Equation(f" {notation.word('<=')} ".join(sides), "tuning" + ", split" * is_split)
+            pieces = [low, above, ", ".join(names[start : start + count]), below, high]
+            yield Equation(" ".join(pieces), "tuning" + ", split" * is_split)
 
 
 def spec_legend(spec: Spec, markup: Markup) -> Iterator[str]:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from sympy import Symbol
+
 from diamond_sym.formats.booktabs import booktabs
 from diamond_sym.formats.latex_math import LatexNotation, aligned
 from diamond_sym.formats.latex_text import escape
 from diamond_sym.formats.latex_width import width_of
 from diamond_sym.formats.markup import Equation, Markup, Table, at_most
+from diamond_sym.model.errors import InputError
 from diamond_sym.model.spec import Spec
 
 MAX_CHARACTERS = 400_000
@@ -43,12 +46,21 @@ class Latex(Markup):
             for row, lines in zip(rows, aligned([row.formula for row in rows]), strict=True)
         )
         if spec:
+            self._require_distinct(spec)
             anchor = re.sub("[^A-Za-z0-9]+", "-", f"{spec.name}-{spec.network}").strip("-")
             is_split = bool(spec.split) and spec.split == set(spec.tuning)
             facts = f"kind={spec.kind}, network={spec.network}" + ", split" * is_split
             body = f"% diamond-sym: {facts}\n{body} \\label{{{anchor}}}"
         block = "align" if spec else "align*"
         return f"{{\\allowdisplaybreaks\n\\begin{{{block}}}\n{body}\n\\end{{{block}}}}}"
+
+    def _require_distinct(self, spec: Spec) -> None:
+        seen: dict[str, Symbol] = {}
+        for symbol in (*spec.unknowns, *spec.tuning):
+            if (other := seen.setdefault(self.notation.write(symbol), symbol)) != symbol:
+                raise InputError(
+                    f"{spec.name}: {other} and {symbol} look the same in LaTeX. Rename one of them."
+                )
 
     def table(self, table: Table) -> str:
         return booktabs(*table)

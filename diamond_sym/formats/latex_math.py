@@ -10,10 +10,10 @@ from sympy import Add, Expr, Mul, Piecewise, Symbol, true
 from sympy.logic.boolalg import And, Not
 
 from diamond_sym.formats.breaking import Line, break_lines
-from diamond_sym.formats.latex_text import GREEK
+from diamond_sym.formats.latex_names import own_name
 from diamond_sym.formats.latex_width import width_of
 from diamond_sym.model.notation import Notation
-from diamond_sym.model.symbols import flow_of, link_of, split_part, state_of
+from diamond_sym.model.symbols import flow_of, is_share, link_of, mode_of, split_part, state_of
 
 COLUMN = 250.0
 """The points that a line of a formula may fill: one column of a two-column paper."""
@@ -23,8 +23,7 @@ _WIDEST_TERM = 200.0  # of a choice between cases, or of factors without a dot b
 _WIDEST_LEFT = 70.0
 _INDENTS = ("", r"\quad ", r"\qquad ")
 _RELATION = re.compile(r" (?=(?:[=<>]|\\le|\\ge) )")
-_COMMANDS = {*GREEK.values(), "varepsilon", "vartheta", "varrho", "varphi", "ell"}
-_RESERVED = re.compile(r"C|(mu|gamma|F)(_.*)?|pi")  # would pass for a share, an SNR, a flow, ...
+_SQUARED = re.compile(r"[a-eg-z](_[0-9]+)?$|[a-z]{2}")  # R^2 and f_{a1}^2 belong to phase 2
 
 
 class LatexNotation(Notation):
@@ -71,10 +70,12 @@ class LatexNotation(Notation):
         elif flow := flow_of(symbol):
             ends = (f"r_{node}" if node.isdigit() else node for node in flow[:2])
             base, above = f"F_{{{' '.join(ends)}}}", f"{flow.state}{above}"
-        elif state := state_of(symbol):
-            base = rf"\mu_{{{state}}}"
+        elif is_share(symbol):
+            mode = f"({self.text(words)})" if (words := mode_of(symbol)) else ""
+            base = rf"\mu_{{{state_of(symbol) or '*'}{mode}}}"
         else:
-            base = self._own_name(name)
+            base, own = own_name(name) or (self.text(f"“{name}”"), "")
+            above = own + above
         return self.raised(base, above) if above else base
 
     def decimal(self, digits: str) -> str:
@@ -124,16 +125,10 @@ class LatexNotation(Notation):
             return block
         return self.bracket(self.write(_by_indicators(term)))
 
-    def _own_name(self, name: str) -> str:
-        """A letter with its subscripts where the name is one, and else the name upright."""
-        letter, *below = name.split("_")
-        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-            return self.text(name)
-        is_letter = len(letter) == 1 or letter in _COMMANDS
-        if not is_letter or "" in below or _RESERVED.fullmatch(name):
-            return r"\mathrm{" + name.replace("_", r"\_") + "}"
-        words = [rf"\mathrm{{{w}}}" if re.search("[A-Za-z]{3}", w) else w for w in below]
-        return "\\" * (len(letter) > 1) + letter + (f"_{{{','.join(words)}}}" if below else "")
+    def is_tight(self, base: Expr, exponent: Expr) -> bool:
+        """Without brackets, the superscript of `P^2` or `x^y` would pass for part of a name."""
+        is_name = base.is_Symbol and not (exponent.is_Integer and _SQUARED.match(base.name))
+        return not is_name and super().is_tight(base, exponent)
 
 
 def aligned(formulas: Sequence[str]) -> list[list[str]]:
@@ -160,7 +155,8 @@ def _lines(formula: str, width: float) -> list[str]:
 
 
 def _is_balanced(latex: str) -> bool:
-    return latex.count("{") == latex.count("}") and r"\begin" not in latex
+    is_even = all(latex.count(left) == latex.count(right) for left, right in ("{}", (r"\{", r"\}")))
+    return is_even and r"\begin" not in latex
 
 
 def _by_indicators(term: Piecewise) -> Expr:

@@ -43,6 +43,13 @@ _ACCENTS = dict(
     )
 )
 _LONGEST_WORD = 24
+_CHARACTERS = {spelling: c for c, spelling in _SPELLING.items() if spelling.startswith("\\")}
+_MARKS = {command: mark for mark, command in _ACCENTS.items()}
+_SPELLED = re.compile(
+    r"\\mbox\{\[U\+(?P<code>0?[0-9A-F]{4,5}|10[0-9A-F]{4})\]\}|\\allowbreak\{\}|"
+    + "|".join(map(re.escape, _CHARACTERS))
+    + rf"|\\(?P<accent>[{re.escape(''.join(_MARKS))}])\{{|\\i(?=\}})|\}}"
+)
 
 
 def escape(text: str) -> str:
@@ -51,6 +58,22 @@ def escape(text: str) -> str:
     # TeX cannot break a long word, such as a path, unless it is told where.
     pieces = re.sub(rf"([^\s-]{{{_LONGEST_WORD}}})(?=[^\s-])", "\\1\n", letters).split("\n")
     return r"\allowbreak{}".join("".join(map(_character, piece)) for piece in pieces)
+
+
+def unescape(latex: str) -> str:
+    """The text that `escape` wrote so. Different results of `escape` give different texts."""
+    accents: list[str] = []
+
+    def character(found: re.Match[str]) -> str:
+        if found["accent"]:
+            accents.append(_MARKS[found["accent"]])
+        elif found[0] == "}":
+            return accents.pop() if accents else "}"
+        elif found["code"]:
+            return chr(int(found["code"], 16))
+        return "i" if found[0] == r"\i" else _CHARACTERS.get(found[0], "")
+
+    return unicodedata.normalize("NFC", _SPELLED.sub(character, latex))
 
 
 def _character(character: str) -> str:

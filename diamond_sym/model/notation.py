@@ -50,6 +50,7 @@ class Notation:
         "UpperBound": "bound",
         "indicator": "1",
         "E": "exp(1)",
+        "oo": "inf",
         "time shares": "sum_i mu_i = 1, mu_i >= 0",
     }
     """The spelling of operators, functions and constants, where it is not their sympy name."""
@@ -64,7 +65,7 @@ class Notation:
 
     def symbol(self, symbol: Symbol) -> str:
         """A symbol. A name that could be read as a formula is quoted."""
-        is_clear = re.fullmatch(r"[^\W\d](\w|\^\d|\^?\{[\w,]+\}|\[\d+\])*'*", symbol.name)
+        is_clear = re.fullmatch(r"[^\W\d](\w|\^\d|\^?\{[\w,]+\}|')*(\[\d+\])?'*", symbol.name)
         return symbol.name if is_clear or is_share(symbol) else repr(symbol.name)
 
     def decimal(self, digits: str) -> str:
@@ -98,6 +99,11 @@ class Notation:
         """A base, already in any brackets that it needs, with a superscript."""
         return f"{base}^{exponent if re.fullmatch(r'[+]|[0-9]+', exponent) else f'({exponent})'}"
 
+    def is_tight(self, base: Expr, exponent: Expr) -> bool:
+        """Whether the base of a power needs no brackets."""
+        text = self.write(base)
+        return bool(base.is_Symbol and "^" not in text) or text.isdigit()
+
     def cases(self, term: Piecewise) -> str:
         """A value that is chosen by the first condition that holds."""
         cases = (
@@ -119,6 +125,8 @@ class Notation:
             return f"{self.write(term.lhs)} {self.word(sense)} {self.write(term.rhs)}"
         if term.is_Symbol:
             return self.symbol(term)
+        if term is S.NegativeInfinity:
+            return "-" + self.write(-term)
         if term.is_Float or term.is_Integer:
             is_double = term.is_Float and term == Float(float(term))
             return self.decimal(repr(float(term)).removesuffix(".0") if is_double else str(term))
@@ -154,7 +162,7 @@ class Notation:
         text = self.write(base)
         if exponent is S.Half:
             return self.root(text)
-        is_tight = (base.is_Symbol and "^" not in text) or text.isdigit()
+        is_tight = self.is_tight(base, exponent)
         return self.raised(text if is_tight else self.bracket(text), self.write(exponent))
 
     def _logic(self, term: BooleanFunction) -> str:

@@ -1,8 +1,3 @@
-import os
-import re
-import shutil
-import subprocess
-
 import pytest
 from sympy import Abs, Add, Max, Mul, Piecewise, Rational, Symbol, exp, log, sqrt
 
@@ -25,24 +20,6 @@ CHANNEL = ds.Channel.named("I")
 FAINT = ds.Channel.parse("a1=-100,b1=-100,a2=-100,b2=-100")
 a1, b1, a2, b2 = map(gamma, ("a1", "b1", "a2", "b2"))
 write = LATEX.notation.write
-
-
-@pytest.fixture
-def typeset(tmp_path):
-    """Run pdflatex on a document, and give the errors and overfull boxes in its log."""
-    if not shutil.which("pdflatex"):
-        if os.environ.get("CI"):
-            pytest.fail("CI must install pdflatex")
-        pytest.skip("pdflatex is not installed, so the LaTeX was not compiled")
-
-    def run(source):
-        (tmp_path / "test.tex").write_text(source, encoding="ascii")
-        command = ["pdflatex", "-draftmode", "-interaction=batchmode", "-halt-on-error", "test"]
-        subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
-        log = (tmp_path / "test.log").read_text(errors="replace")
-        return re.findall(r"(?m)^(?:!|Overfull|Missing character).*", log)
-
-    return run
 
 
 def awkward_spec():

@@ -6,11 +6,18 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sympy import Add, Expr, Mul, Symbol
 
-from diamond_sym.formats.tex.inference import is_free
 from diamond_sym.formats.tex.rows import Placed
 from diamond_sym.formats.tex.source import Source
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.symbols import RATES, flow_of, link_of, state_of, symbol_order, symbols_in
+from diamond_sym.model.symbols import (
+    RATES,
+    flow_of,
+    is_own,
+    is_share,
+    link_of,
+    symbol_order,
+    symbols_in,
+)
 
 
 def doubt(
@@ -20,8 +27,8 @@ def doubt(
     constraints = [placed.row for placed in rows]
     symbols = set().union(*(row.symbols for row in constraints))
     for row, at in rows:
-        _doubt_row(source, row, at, tuned, set(filter(state_of, symbols)))
-    own = set(filter(is_free, symbols)) - tuned
+        _doubt_row(source, row, at, set(filter(is_share, symbols)))
+    own = set(filter(is_own, symbols)) - tuned
     if loose := own - set(_pressed(constraints, "<=")):
         source.warn(
             min(places[symbol] for symbol in loose),
@@ -48,10 +55,8 @@ def doubt(
         source.warn(rows[0].at, "no-rate", "no symbol is read as a rate. Call them R_a and R_b.")
 
 
-def _doubt_row(
-    source: Source, row: Constraint, at: int, tuned: set[Symbol], shares: set[Symbol]
-) -> None:
-    if all(link_of(symbol) or symbol in tuned for symbol in row.symbols):
+def _doubt_row(source: Source, row: Constraint, at: int, shares: set[Symbol]) -> None:
+    if all(map(link_of, row.symbols)):
         message = f"{row} has no unknown. Where it fails, no rates are feasible."
         source.warn(at, "no-unknown", message)
     elif row.sense == "==" and row.rhs == 1 and set(Add.make_args(row.lhs)) < shares:
@@ -73,8 +78,8 @@ def _pressed(rows: Sequence[Constraint], sense: str) -> Iterator[Symbol]:
 def _bare(side: Expr) -> Iterator[Symbol]:
     """The symbols that multiply a time share in a term without an SNR."""
     for product in side.atoms(Mul):
-        others = [x for x in product.args if not (x.is_Number or (x.is_Symbol and state_of(x)))]
-        if len(others) == 1 and any(map(state_of, product.atoms(Symbol) - symbols_in(others[0]))):
+        others = [x for x in product.args if not (x.is_Number or (x.is_Symbol and is_share(x)))]
+        if len(others) == 1 and any(map(is_share, product.atoms(Symbol) - symbols_in(others[0]))):
             yield from (term for term in Add.make_args(others[0]) if term.is_Symbol)
 
 

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from sympy import Add, Symbol
 
+from diamond_sym.formats.tex.indices import name_of
 from diamond_sym.formats.tex.instances import BOUNDS, Instance
 from diamond_sym.formats.tex.names import Name, Spelling
 from diamond_sym.formats.tex.parser import Node
 from diamond_sym.formats.tex.settings import Settings
 from diamond_sym.formats.tex.source import Source
-from diamond_sym.formats.tex.terms import Scope, name_of
+from diamond_sym.formats.tex.terms import Scope
 from diamond_sym.formats.tex.vocabulary import Vocabulary
 
 TOTAL = re.compile(r"(∑⟨[^⟩]*⟩(\^⟨[^⟩]*⟩)?x|x(\+[x…])+)≤1")
@@ -43,11 +44,12 @@ def vocabulary_of(
     return Vocabulary(source, used, settings)
 
 
-def is_general(instance: Instance) -> bool:
+def is_general(instance: Instance, defined: Collection[Spelling]) -> bool:
     """Whether a statement is about all of a family, as `\\sum_i \\mu_i = 1` is."""
     kinds = instance.shape
     if TOTAL.fullmatch(kinds):
-        return "…" in kinds or (kinds[0] == "∑" and not _has_values(kinds))
+        is_counted = _has_values(instance) or any(name in defined for name in instance.names[:-1])
+        return "…" in kinds or (kinds[0] == "∑" and not is_counted)
     is_open = "…" in kinds or any(map(_is_family, instance.names))
     return bool(BOUNDS.fullmatch(kinds)) and is_open
 
@@ -83,9 +85,13 @@ def _arguments(node: Node, *, inside: bool = False) -> set[str]:
     return set().union(*(_arguments(part, inside=inside) for part in node.parts))
 
 
-def _has_values(kinds: str) -> bool:
-    """Whether the sum that a shape begins with lists the values of its index, as numbers."""
-    return bool(re.match(r"∑⟨x(≤1⟩\^⟨1⟩|[∈≤]\{?[1,…]+\}?⟩x)", kinds))
+def _has_values(instance: Instance) -> bool:
+    """Whether the sum that a statement begins with picks values, unlike `i = 1` to `N`."""
+    if re.match(r"∑⟨x(∈x⁺?)?⟩|∑⟨⟩", instance.shape):
+        return False
+    first = re.match(r"∑⟨x≤(1)⟩\^⟨[^⟩]*x|∑⟨(1)≤x≤[^⟩]*x|∑⟨x[∈≤][{\[]?(1)[^⟩]*x", instance.shape)
+    run = instance.parsed.statement.lexemes
+    return not first or run[first.start(first.lastindex or 0)].text not in ("0", "1")
 
 
 def _is_family(name: Spelling) -> bool:

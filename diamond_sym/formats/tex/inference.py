@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import inf
 
 from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol, ordered
 
-from diamond_sym.compiler.linearity import linear_form
 from diamond_sym.formats.tex.rows import Placed
 from diamond_sym.formats.tex.source import Source
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import MAX_RELAYS, TERMINALS, Network, link_name
 from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import (
     RATES,
     flow_of,
+    is_own,
+    is_share,
     link_of,
     state_of,
     symbol_order,
@@ -25,24 +26,19 @@ from diamond_sym.model.symbols import (
 
 Places = Mapping[Symbol, int]
 
-_OTHER = 2  # the rank in `symbol_order` of what is no rate, flow or share
 _OUTER = re.compile(r"outer|upper.bound|converse|cut.?set|must satisfy|(any|every) achievable")
 _INNER = re.compile(
     r"inner|lower.bound|(is|are) achievable|achievable (rate )?region|achiev(es|ability|ed)"
 )
 
 
-def is_free(symbol: Symbol) -> bool:
-    """Whether a symbol is the author's own: no SNR, rate, flow or share."""
-    return not link_of(symbol) and symbol_order(symbol)[0] == _OTHER
-
-
-def parameters(rows: Sequence[Constraint]) -> set[Symbol]:
-    """The author's symbols that stand inside a function or multiply an unknown."""
+def parameters(rows: Sequence[Constraint], declared: Collection[Symbol]) -> set[Symbol]:
+    """Those `declared`, and the author's symbols inside a function or beside an unknown."""
     sides = [side for row in rows for side in (row.lhs, row.rhs)]
-    free = {symbol for side in sides for symbol in symbols_in(side) if is_free(symbol)}
-    fixed = {s for side in sides for s in symbols_in(side) if not is_free(s) and not link_of(s)}
+    free = {symbol for side in sides for symbol in symbols_in(side) if is_own(symbol)}
+    fixed = {s for side in sides for s in symbols_in(side) if not is_own(s) and not link_of(s)}
     inside = {s for side in sides for term in _nonlinear(side) for s in symbols_in(term)} & free
+    inside.update(declared)
     # What a row compares with an amount of information is one too, and so is an unknown.
     unknowns, found = set(fixed), True
     while found:
@@ -55,6 +51,15 @@ def parameters(rows: Sequence[Constraint]) -> set[Symbol]:
         unknowns, found = unknowns | more, bool(more)
     factors = {s for side in sides for s in _multipliers(side, unknowns)}
     return inside | (factors & free - unknowns)
+
+
+def amounts(rows: Sequence[Constraint], declared: Collection[Symbol]) -> set[Symbol]:
+    """The rates, the flows, and the author's unknowns that rows add to or compare with those."""
+    own = {x for row in rows for x in row.symbols if is_own(x)} - parameters(rows, declared)
+    found = {x for r in rows for x in r.symbols if not (is_own(x) or is_share(x) or link_of(x))}
+    while more := {x for r in rows if r.symbols & found for x in _summands(r) & own} - found:
+        found |= more
+    return found
 
 
 def _nonlinear(term: Expr) -> Iterator[Expr]:
@@ -102,7 +107,7 @@ def remainders(rows: Sequence[Placed], tuned: set[Symbol]) -> dict[Expr, int]:
         for factor in product.args
         if (taken := symbols_in(factor))
         and factor == 1 - Add(*taken)
-        and all(map(is_free, taken))
+        and all(map(is_own, taken))
         and not taken <= tuned
     }
 
@@ -118,9 +123,16 @@ def bound_of(row: Constraint) -> tuple[Symbol, Expr, bool] | None:
 
 
 def tuned(
-    source: Source, rows: Sequence[Placed], chosen: set[Symbol], places: Places
+    source: Source,
+    rows: Sequence[Placed],
+    chosen: set[Symbol],
+    places: Places,
+    maximised: Collection[Symbol],
 ) -> tuple[list[Placed], dict[Symbol, tuple[float, float]]]:
-    """The rows that are not ranges of parameters, and the range of each parameter."""
+    """The rows that are not ranges of parameters, and the range of each parameter.
+
+    Those `maximised` have only the limits that the text gives them, and are not negative.
+    """
     given: dict[tuple[Symbol, bool], list[float]] = {}
     rest = []
     for placed in rows:
@@ -128,54 +140,41 @@ def tuned(
             given.setdefault((bound[0], bound[2]), []).append(float(bound[1]))
         else:
             rest.append(placed)
-    ranges, assumed = {}, []
+    constraints = [row for row, _ in rest]
+    carried = amounts(constraints, chosen) if maximised else set()
+    limited = set().union(*(r.symbols for r in constraints if r.symbols.isdisjoint(carried)))
+    ranges = {}
     for symbol in sorted(chosen, key=symbol_order):
         lows, highs = given.get((symbol, False), []), given.get((symbol, True), [])
-        ranges[symbol] = low, high = max(lows, default=0.0), min(highs, default=1.0)
-        if not low <= high < float("inf"):
-            raise source.error(places[symbol], f"{symbol} has no value in [{low:g}, {high:g}].")
-        if lows and not highs:
-            message = f"{symbol} has no upper limit, and is tuned only up to 1. Give its range."
-            source.warn(places[symbol], "tuning-range", message)
-        elif not lows or not highs:
-            assumed.append(symbol)
-    for symbol in assumed:
-        message = (
-            f"no row defines {symbol}, so it is a tuning parameter in [0, {ranges[symbol][1]:g}]."
-        )
-        source.note(places[symbol], "tuning", message)
-    return _without_complements(source, rest, ranges), ranges
-
-
-def _without_complements(
-    source: Source, rows: list[Placed], ranges: dict[Symbol, tuple[float, float]]
-) -> list[Placed]:
-    """Solve each row such as `alpha + beta = 1` for one parameter, which leaves `ranges`."""
-    for index in reversed(range(len(rows))):
-        row, at = rows[index]
-        if row.sense != "==" or not row.symbols or not row.symbols <= ranges.keys():
-            continue
-        try:
-            form = linear_form(row.lhs - row.rhs, row.symbols)
-        except SpecError:
-            form = {}
-        constant = form.pop(S.One, S.Zero)
-        if len(form) != 2 or form.keys() != row.symbols:
+        at, low, high = places[symbol], max(lows, default=0.0), min(highs, default=1.0)
+        if symbol in maximised and not (lows or highs or symbol in limited):
             raise source.error(
-                at, "an equation between tuning parameters must be linear and hold two of them."
+                at, rf"{symbol} has no range. Give one, as in \max_{{0 \le x \le 1}}."
             )
-        kept, solved = sorted(form, key=symbol_order)
-        ends = sorted(
-            float(-(constant + form[solved] * end) / form[kept]) for end in ranges.pop(solved)
-        )
-        ranges[kept] = max(ranges[kept][0], ends[0]), min(ranges[kept][1], ends[1])
-        if ranges[kept][0] > ranges[kept][1]:
-            raise source.error(at, f"no values of {kept} and {solved} in their ranges fit this.")
-        value = -(constant + form[kept] * kept) / form[solved]
-        source.note(at, "tuning-solved", f"{solved} is replaced by {value}.")
-        del rows[index]
-        rows[:] = [Placed(other.substitute({solved: value}), place) for other, place in rows]
-    return rows
+        if not highs and (lows or symbol in maximised):
+            if low < 1 and _is_fraction(symbol, constraints):
+                message = f"{symbol} has no upper limit, but is taken from 1, so it ends at 1."
+                source.warn(at, "tuning-range", message)
+            else:
+                high = inf
+        elif not lows:
+            message = f"no row defines {symbol}, so it is a tuning parameter in [0, {high:g}]."
+            source.note(at, "tuning", message)
+        if not low <= high or inf in (low, -high):
+            raise source.error(at, f"{symbol} has no value in [{low:g}, {high:g}].")
+        ranges[symbol] = low, high
+    return rest, ranges
+
+
+def _is_fraction(symbol: Symbol, rows: Sequence[Constraint]) -> bool:
+    """Whether some row holds `1 - x` or `1 - x^2`."""
+    sums = (each.args for row in rows for side in (row.lhs, row.rhs) for each in side.atoms(Add))
+    return any(
+        S.One in terms
+        and {-symbol, -(symbol**2)} & {*terms}
+        and all(term is S.One or term.could_extract_minus_sign() for term in terms)
+        for terms in sums
+    )
 
 
 def links_used(symbols: set[Symbol]) -> set[str]:
@@ -218,6 +217,6 @@ def kind_of(rows: Sequence[Constraint], labels: str, prose: str) -> tuple[Kind, 
 
 def _is_like_a_cut(row: Constraint) -> bool:
     smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
-    is_capacity = all(link_of(s) or state_of(s) for s in symbols_in(larger))
+    is_capacity = all(link_of(s) or is_share(s) for s in symbols_in(larger))
     subtracts = larger.has(Max) or any(t.could_extract_minus_sign() for t in Add.make_args(larger))
     return row.sense != "==" and smaller in RATES.values() and is_capacity and not subtracts

@@ -9,14 +9,24 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 
+from diamond_sym.formats.tex.indices import (
+    bound_letters,
+    counts,
+    index_letters,
+    is_counted,
+    lists_values,
+    name_of,
+    names_under,
+)
 from diamond_sym.formats.tex.lexemes import shape
-from diamond_sym.formats.tex.names import Indices, Spelling
+from diamond_sym.formats.tex.names import Indices, Name, Spelling
 from diamond_sym.formats.tex.parser import Node, Parsed
-from diamond_sym.formats.tex.terms import Scope, Terms, index_letters, name_of
+from diamond_sym.formats.tex.source import Source
+from diamond_sym.formats.tex.terms import Scope, Terms
 from diamond_sym.formats.tex.words import RELATIONS
 from diamond_sym.model.errors import InputError
 
-_NUMBER = "-?(?:1|1/1|÷⟨1⟩⟨1⟩)"
+_NUMBER = "[-+]?(?:1|1/1|÷⟨1⟩⟨1⟩)"
 BOUNDS = re.compile(rf"({_NUMBER}≤)?x(?:,[x…])*(≤{_NUMBER}|∈\[{_NUMBER},{_NUMBER}\])?")
 """The shape of a statement that puts names between numbers."""
 
@@ -45,10 +55,12 @@ class Instance:
         return [name.spelling(self.indices) for name in named]
 
 
-def parted(stated: Sequence[Parsed], nearby: Sequence[Parsed]) -> tuple[list[Parsed], list[Parsed]]:
+def parted(
+    source: Source, stated: Sequence[Parsed], nearby: Sequence[Parsed]
+) -> tuple[list[Parsed], list[Parsed]]:
     """The statements about indices, with those of the prose `nearby`; and the others."""
-    scripted = {letter for parsed in stated for letter in _letters(parsed)}
-    about = [p for p in (*stated, *nearby) if _is_range(p.tree, scripted) or _unequal(p)]
+    names = [x for p in stated if _letters(p) for x in names_under(p.tree)]
+    about = [p for p in (*stated, *nearby) if _is_range(source, p.tree, names) or _unequal(p)]
     skipped = set(map(id, about))
     return about, [parsed for parsed in stated if id(parsed) not in skipped]
 
@@ -78,15 +90,15 @@ def instances_of(
 
 def names_in(node: Node, indices: Indices, terms: Terms) -> Iterator[Spelling]:
     """The names in a formula, with its sums written out."""
-    each = [indices]
+    each, parts = [indices], node.parts
     if node.rule == "NAME":
         terms.spend(1, node.at)
         yield name_of(node).spelling(indices)
-    elif node.rule == "over" and len(node.parts) > 2 and (letters := index_letters(node.parts[1])):
+    elif node.rule == "over" and counts(terms.source, node):
+        parts = node.parts[-1:]
         with suppress(InputError):  # it is raised again if the sum is evaluated
-            values = terms.index_values(node.parts[1], Scope(indices), *node.parts[2:-1])
-            each = [{**indices, letters[0]: value} for value in values]
-    for inner, part in product(each, node.parts[-1:] if node.rule == "over" else node.parts):
+            each = terms.choices(node, Scope(indices))
+    for inner, part in product(each, parts):
         yield from names_in(part, inner, terms)
 
 
@@ -115,20 +127,16 @@ def _letters(parsed: Parsed) -> set[str]:
 
 def _summed(node: Node) -> set[str]:
     """The indices that a formula's own sums run over."""
-    own = []
-    if node.rule == "over" and len(node.parts) > 2:
-        index = node.parts[1]
-        own = [name_of(index).base] if index.rule == "NAME" else index_letters(index)
-    return set(own).union(*map(_summed, node.parts))
+    own = bound_letters(node) if node.rule == "over" else set()
+    return own.union(*map(_summed, node.parts))
 
 
-def _is_range(tree: Node, scripted: set[str]) -> bool:
+def _is_range(source: Source, tree: Node, names: Sequence[Name]) -> bool:
     """Whether a statement gives values to indices, and not to a parameter or an unknown."""
     letters = set(index_letters(tree))
-    if not letters or tree.parts[-1].rule == "interval":
-        return False
-    is_list = tree.rule == "membership" or len(tree.parts[-1].parts) > 1
-    return is_list or letters <= scripted - set("abrt")
+    if letters and lists_values(tree):
+        return True
+    return letters.isdisjoint("abrt") and is_counted(source, tree, names)
 
 
 def _unequal(parsed: Parsed) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from diamond_sym.formats.tex import words
 from diamond_sym.formats.tex.names import Name
 
 ENDS_OPERAND = "x1)]}›⟩⦄⁺…"
-STARTS_OPERAND = "x1f([{‹÷√∑𝟙⦃"
+STARTS_OPERAND = "x1f([{‹÷√∑∏𝟙⦃"
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from diamond_sym.formats.latex_text import unescape
 from diamond_sym.formats.tex import words
 from diamond_sym.formats.tex.lexemes import ENDS_OPERAND, Lexeme, shape
 from diamond_sym.formats.tex.names import Name, plain_text, script_pieces
 from diamond_sym.formats.tex.source import MAX_DEPTH, Cursor, Source, Token, spelled
+from diamond_sym.formats.tex.statements import joined_limits
 
 _MAX_DIGITS = 40
+_QUOTED = re.compile(r"(?:``|\\textquotedblleft\{\})(.+)''")
 
 
 def lex(source: Source, run: Sequence[Token], environment: Token) -> list[Lexeme]:
@@ -30,6 +33,19 @@ def _without_columns(source: Source, run: Sequence[Token], environment: Token) -
     return cursor.rest()
 
 
+def _with_plain_intervals(run: list[Lexeme]) -> list[Lexeme]:
+    """`(x, y) \\in [0, 1]^2` as `x, y \\in [0, 1]`, and `\\mathbb{R}_+` as `[0, \\infty]`."""
+    for cube in reversed([*re.finditer(r"\((x(?:,x)+)\)(∈\[[^]]*\])\^⟨[1x]⟩", shape(run))]):
+        run[slice(*cube.span())] = run[slice(*cube.span(1))] + run[slice(*cube.span(2))]
+    for ray in reversed([*re.finditer(r"(?<=x∈)x⁺?(?!\s*[⁺:‹])", shape(run))]):
+        at, name = run[ray.start()].at, run[ray.start()].name or Name("")
+        sign = "".join(name.sub) + "+" * (len(ray[0]) - 1)
+        if name == Name("R", name.sub) and re.fullmatch(r"\+\+?|(\\geq?|>)0", sign):
+            texts = ("[", "0", ",", words.INFINITY, "]")
+            run[slice(*ray.span())] = map(Lexeme, "[1,1]", texts, [at] * len(texts))
+    return run
+
+
 class _Lexer:
     def __init__(self, source: Source, depth: int) -> None:
         self.source, self.depth = source, depth
@@ -41,6 +57,11 @@ class _Lexer:
     def last(self) -> str:
         """The kind of the last lexeme."""
         return self.out[-1].kind if self.out else "."
+
+    @property
+    def is_after_extremum(self) -> bool:
+        """Whether the last lexeme is a minimum or a maximum."""
+        return self.last == "f" and self.out[-1].name in (Name("min"), Name("max"))
 
     def emit(self, kind: str, token: Token, text: str = "", name: Name | None = None) -> None:
         self.out.append(Lexeme(kind, text or token.text, token.at, name))
@@ -79,7 +100,7 @@ class _Lexer:
         for interval in re.finditer(r"∈\s*([(\[])[^()\[\]∈]*([)\]])", kinds):
             for end, kind in ((interval.start(1), "["), (interval.start(2), "]")):
                 self.out[end] = replace(self.out[end], kind=kind)
-        return self.out
+        return _with_plain_intervals(self.out)
 
     def layout(self, token: Token) -> bool:
         text, cursor = token.text, self.cursor
@@ -90,6 +111,11 @@ class _Lexer:
         elif text in words.SPACES:
             if cursor.skip(r"( *(~|\\[ ,;:]))+"):
                 self.emit(" ", token)
+        elif text == "\\underset":
+            below, above = cursor.argument(token), cursor.argument(token)
+            self.read(above)
+            if self.is_after_extremum:
+                self.operator(self.out.pop(), below)
         elif text in words.SKIPPED_ARGUMENTS:
             cursor.skip(r"\*")
             for _ in range(words.SKIPPED_ARGUMENTS[text]):
@@ -133,7 +159,11 @@ class _Lexer:
             if re.match(r"[eE][-+]?[0-9]", cursor.ahead(3)):
                 raise self.source.error(token.at, r"write a power of ten as in 2 \cdot 10^{-3}.")
             self.emit("1", token, digits.replace("{,}", "."))
-        elif text in words.GREEK or text.isalpha() or text.lstrip("\\") in words.FUNCTIONS:
+        elif text == words.INFINITY:
+            self.emit("1", token)
+        elif (
+            text in words.GREEK or text.isalpha() or text[1:] in (*words.FUNCTIONS, *words.EXTREMA)
+        ):
             self.word(text.lstrip("\\"), token)
         elif text in words.ACCENTS:
             inside = self.apart(self.script(token))
@@ -148,10 +178,8 @@ class _Lexer:
         return True
 
     def word(self, word: str, token: Token) -> None:
-        if word in ("min", "max") and re.match(r"( |\\limits)*_", self.cursor.ahead(4)):
-            self.operator(word, token)
-        elif word in words.FUNCTIONS:
-            self.emit("f", token, name=Name(word))
+        if word in words.FUNCTIONS or word in words.EXTREMA:
+            self.emit("f", token, name=Name(words.EXTREMA.get(word, word)))
         elif word == "dB":
             raise self.source.error(token.at, "an SNR in a formula is a ratio of powers, not dB.")
         else:
@@ -161,7 +189,9 @@ class _Lexer:
         """What stands in a font or in a box: a symbol, a formula, or words between formulas."""
         text = plain_text(inside)
         is_word = re.fullmatch(r"\w+", text) and "_" not in (piece.text for piece in inside)
-        if text == "1" and token.text in words.FONTS:
+        if token.text in words.TEXTS and (quoted := _QUOTED.fullmatch(spelled(inside))):
+            self.emit("x", token, name=Name(f"“{unescape(quoted[1])}”"))
+        elif text == "1" and token.text in words.FONTS:
             self.indicator(token)
         elif is_word and text[0].isalpha() and text.lower() not in words.CONNECTIVES:
             self.word(text, token)
@@ -203,6 +233,8 @@ class _Lexer:
         text, cursor = token.text, self.cursor
         if text == "{":
             self.group(cursor.until("}", token), token)
+        elif text == "_" and self.is_after_extremum:
+            self.operator(self.out.pop(), self.script(token))
         elif text in ("_", "^", "'"):
             self.attach([token] if text == "'" else self.script(token), token)
         elif text in words.FRACTIONS:
@@ -214,7 +246,7 @@ class _Lexer:
                 self.enclose(self.apart(order), token)
             self.enclose(self.apart(self.script(token)), token)
         elif text in ("\\sum", "\\prod"):
-            self.operator(text[1:], token)
+            self.operator(Lexeme("f", text, token.at, Name(text[1:])), [])
         elif text == "\\begin":
             self.environment(token)
         elif text in ("\\tag", "\\intertext", "\\shortintertext"):
@@ -296,13 +328,13 @@ class _Lexer:
             )
         return script + [Token(digit, token.at) for digit in digits]
 
-    def operator(self, word: str, token: Token) -> None:
-        """A sum, product, minimum or maximum over an index."""
-        limits: dict[str, list[Token]] = {}
+    def operator(self, sign: Lexeme, below: list[Token]) -> None:
+        """A sum, product, minimum or maximum with what it runs over, of which `below` is known."""
+        token, limits = Token(sign.text, sign.at), {"_": below}
         while side := self.cursor.skip(r"( |\\(no)?limits)*[_^]")[-1:]:
             limits[side] = self.script(token)
-        self.emit("∑", token, name=Name(word))
-        self.enclose(self.apart(limits.get("_", [])), token)
+        self.out.append(replace(sign, kind="∑" if sign.name == Name("sum") else "∏"))
+        self.enclose(joined_limits(self.source, self.apart(limits["_"])), token)
         if "^" in limits:
             self.emit("^", token)
             self.enclose(self.apart(limits["^"]), token)

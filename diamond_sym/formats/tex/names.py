@@ -9,13 +9,15 @@ from itertools import pairwise
 
 from sympy import Symbol
 
+from diamond_sym.formats.latex_text import unescape
 from diamond_sym.formats.tex import words
-from diamond_sym.formats.tex.source import Token
+from diamond_sym.formats.tex.source import Token, spelled
 from diamond_sym.model.symbols import with_part
 
 Indices = Mapping[str, str]
 """The value of each index letter."""
 
+_MODE = re.compile(r"[^(]+\( ?\\text ?\{(.+)\} ?\) ?")
 _ARROWS = {"\\to", "\\rightarrow", "\\leftrightarrow", "\\longrightarrow", "\\mapsto", ";"}
 _UNSEEN = {"{", "}", "_", *words.LAYOUT, *words.SPACES, *words.FONTS, *words.TEXTS, *words.SIZES}
 _ESCAPED = {
@@ -43,7 +45,9 @@ def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
     in_word = False
     for index, token in enumerate(run):
         text = "," if token.text in _ARROWS else words.MARKS.get(token.text, token.text)
-        if text not in _UNSEEN:
+        if index and spelled(run[index - 1 : index + 2]) == "{,}":
+            pieces.append("_")  # a plain comma is dropped, as in \gamma_{a,1}
+        elif text not in _UNSEEN:
             if in_word and text.isalpha() and run[index - 1].text.isalpha():
                 pieces[-1] += text
             else:
@@ -56,12 +60,17 @@ def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Name:
-    """A letter or word with its scripts. `marks` are its stars and primes."""
+    """A letter or word with its scripts. `marks` are its stars and primes.
+
+    A base in quotes is a name as it stands, which none of the usual meanings applies to.
+    """
 
     base: str
     sub: tuple[str, ...] = ()
     sup: tuple[str, ...] = ()
     marks: str = ""
+    mode: str = ""
+    """The words in brackets that end the subscript of a time share."""
 
     @property
     def is_letter(self) -> bool:
@@ -80,12 +89,15 @@ class Name:
 
     def takes_superscript(self, text: str) -> bool:
         """Whether a superscript may belong to the name. Any other is surely an exponent."""
-        is_formula = re.search(r"^-|[/.]|\\[a-z]*frac|\\sqrt", text) or self == Name("e")
+        is_formula = re.search(r"^-|[/.]|\\[a-z]*frac|\\sqrt|mu[0-9]", text) or self == Name("e")
         return not (is_formula or self.sup or self.base in words.FUNCTIONS)
 
     def with_script(self, side: str, script: Sequence[Token]) -> Name:
         """This name with a subscript, a superscript or a prime."""
         pieces = script_pieces(script)
+        if side == "_" and self.base == "mu" and (moded := _MODE.fullmatch(spelled(script))):
+            state = script[: next(i for i, token in enumerate(script) if token.text == "(")]
+            return replace(self, sub=self.sub + script_pieces(state), mode=unescape(moded[1]))
         if side == "_":
             return replace(self, sub=self.sub + pieces)
         marks = "".join(piece for piece in pieces if piece in words.MARKS.values())
@@ -97,7 +109,7 @@ class Name:
         sub, sup = (_filled(script, indices) for script in (self.sub, self.sup))
         part = re.search(r"\[([0-9]{1,6})\]$", sup)
         sup = sup[: part.start()] if part else sup
-        return Spelling(self.base, sub, sup, self.marks, int(part[1]) if part else None)
+        return Spelling(self.base, sub, sup, self.marks, int(part[1]) if part else None, self.mode)
 
 
 @dataclass(frozen=True)
@@ -109,10 +121,12 @@ class Spelling:
     sup: str = ""
     marks: str = ""
     part: int | None = None
+    mode: str = ""
 
     def __str__(self) -> str:
-        above = self.marks + self.sup
-        return self.base + f"_{self.sub}" * bool(self.sub) + f"^{above}" * bool(above)
+        above, below = self.marks + self.sup, self.sub + f"({self.mode})" * bool(self.mode)
+        base = self.base[1:-1] if self.base.startswith("“") else self.base
+        return base + f"_{below}" * bool(below) + f"^{above}" * bool(above)
 
     @property
     def symbol(self) -> Symbol:

@@ -7,18 +7,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from diamond_sym.formats.tex.blocks import Block, Outline
-from diamond_sym.formats.tex.inference import bound_of, is_free
+from diamond_sym.formats.tex.inference import bound_of
 from diamond_sym.formats.tex.lexer import lex
 from diamond_sym.formats.tex.macros import Macros
 from diamond_sym.formats.tex.parser import Parsed, Parser
 from diamond_sym.formats.tex.rows import Placed, Rows, is_implied
 from diamond_sym.formats.tex.source import Source, Token
 from diamond_sym.formats.tex.statements import Statement, statements, with_functions
+from diamond_sym.formats.tex.words import RELATIONS
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.symbols import state_of
+from diamond_sym.model.symbols import is_own, is_share
 
 _INLINE = re.compile(r"\$([^$]+)\$")
 _ON_AN_INDEX = r"\s*(\\forall\s*)?[a-z]\s*(=|\\in)"
+_CHOICE = re.compile(
+    r"(?i)\b(all|any|each|every|some|over|let|fix|choose|pick|where|with)\s+([\w-]+\s+){0,4}\$[^$]*\Z"
+)
 _GLOSS = re.compile(r"(\\end\s*\{[^{}]*\}|\\[a-z]+|\\\]|[\s},])*(where|with|for|[hH]ere)\b")
 
 
@@ -42,14 +46,14 @@ class Passage:
             opening = "" if self._is_glossed(block) else _ON_AN_INDEX
             yield from self._inline(*self._outline.prose_after(block), opening)
 
-    def ranges(self, read: Rows) -> Iterator[Placed]:
+    def ranges(self, read: Rows, rows: Sequence[Placed]) -> Iterator[Placed]:
         """The limits that the prose sets on a symbol, where no row and no nearer prose does."""
-        settled = {bound[::2] for row, _ in read.rows if (bound := bound_of(row))}
+        settled = {bound[::2] for row, _ in rows if (bound := bound_of(row))}
         for row, at in (row for parsed in self._limits() for row in read.bounds(parsed)):
             bound = bound_of(row)
-            if bound and bound[::2] not in settled and (is_free(bound[0]) or state_of(bound[0])):
+            if bound and bound[::2] not in settled and (is_own(bound[0]) or is_share(bound[0])):
                 settled.add(bound[::2])
-                if not is_implied(row, set()):
+                if not is_implied(row):
                     self._source.note(at, "range-from-text", f"{row} is read from the text.")
                 yield Placed(row, at)
 
@@ -58,8 +62,16 @@ class Passage:
         for block in self._blocks:
             lead = block.at - len(self._outline.prose_before(block))
             after = self._inline(*self._outline.prose_after(block))
-            yield from after if self._is_glossed(block) else filter(_has_two_ends, after)
-            yield from filter(_has_two_ends, reversed([*self._inline(lead, block.at)]))
+            yield from after if self._is_glossed(block) else filter(self._is_range, after)
+            yield from filter(self._is_range, reversed([*self._inline(lead, block.at)]))
+
+    def _is_range(self, parsed: Parsed) -> bool:
+        """Whether a formula has two ends, or is a sign as in "for any $q > 0$"."""
+        if parsed.tree.rule == "membership" or len(parsed.tree.parts) == 5:
+            return True
+        *_, sign, last = run = parsed.statement.lexemes
+        is_sign = last.text == "0" and RELATIONS.get(sign.text) in (">", ">=")
+        return is_sign and bool(_CHOICE.search(self._macros.text, run[0].at - 80, run[0].at))
 
     def _is_glossed(self, block: Block) -> bool:
         return bool(_GLOSS.match(self._macros.text, *self._outline.prose_after(block)))
@@ -74,7 +86,3 @@ class Passage:
     def _statements(self, start: int, end: int, environment: str) -> list[Statement]:
         run = self._macros.expanded(start, end)
         return statements(self._source, lex(self._source, run, Token(environment, start)))
-
-
-def _has_two_ends(parsed: Parsed) -> bool:
-    return parsed.tree.rule == "membership" or len(parsed.tree.parts) == 5

@@ -3,8 +3,9 @@
 The way of the text: `source` blanks comments, `macros` expands the author's commands,
 `blocks` and `passage` find the formulas, `lexer` drops the layout, `statements` parts the rows,
 `parser` applies the grammar, `instances` gives indices their values, `vocabulary` tells the
-notation, `terms` and `rows` give the meaning, `inference` adds what the text leaves unsaid,
-and `doubts` warns where the result is unlikely to be what was meant.
+notation, `terms` and `rows` give the meaning, `maxima` makes tuning of each `\\max` over a range,
+`inference` adds what the text leaves unsaid, and `doubts` warns where the result is unlikely to be
+what was meant.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from sympy import Add, Symbol
+from sympy import Add, S, Symbol
 
 from diamond_sym.compiler.passes import lower
 from diamond_sym.formats.decoding import read_text
@@ -21,7 +22,9 @@ from diamond_sym.formats.files import PathLike
 from diamond_sym.formats.tex import inference
 from diamond_sym.formats.tex.blocks import Block, Outline
 from diamond_sym.formats.tex.doubts import doubt
+from diamond_sym.formats.tex.largest import misplaced
 from diamond_sym.formats.tex.macros import Macros
+from diamond_sym.formats.tex.maxima import Maxima
 from diamond_sym.formats.tex.passage import Passage
 from diamond_sym.formats.tex.rows import Placed, Rows, is_implied
 from diamond_sym.formats.tex.settings import settings_in
@@ -30,8 +33,9 @@ from diamond_sym.formats.tex.terms import NAME_THE_NODES
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import InputError, SpecError
 from diamond_sym.model.network import Network
-from diamond_sym.model.spec import Kind, NetworkLike, Spec
-from diamond_sym.model.symbols import R_b, link_of, state_of, symbol_order, symbols_in
+from diamond_sym.model.spec import Kind, NetworkLike, Ranges, Spec
+from diamond_sym.model.symbols import R_b, is_own, is_share, link_of, symbol_order, symbols_in
+from diamond_sym.model.timing import leftover
 
 _HALF_CAPACITY = re.compile(
     r"C\}?\s*(\\left)?\(\s*\\?\w+\s*(\\right)?\)[\s&]*(:?=|\\triangleq|\\coloneqq|\\stackrel\S{1,20}=\})"
@@ -69,11 +73,15 @@ class _Reader:
         text = Passage(self.source, self.macros, self.outline, self.blocks)
         read = Rows(self.source, text.displayed(), list(text.nearby()), self.settings)
         places = read.terms.places
-        declared = self._tagged(read.rows, "tuning")
-        chosen = declared | inference.parameters([placed.row for placed in read.rows])
-        rows = [*read.rows, *text.ranges(read)]
-        rows, tuning = inference.tuned(self.source, rows, chosen, places)
-        rows = self._needed([*rows, *self._signs(read, chosen), *self._times(rows, chosen)])
+        maxima = Maxima(read.terms, read.rows)
+        declared = self._tagged(read.rows, "tuning") | maxima.parameters.keys()
+        chosen = inference.parameters([placed.row for placed in maxima.rows], declared)
+        rows = [*maxima.rows, *text.ranges(read, maxima.rows)]
+        rows, tuning = inference.tuned(self.source, rows, chosen, places, maxima.parameters)
+        signs = list(self._signs(read, chosen))
+        self._require_existence([*read.rows, *signs], rows, tuning)
+        rows += [*map(maxima.opened, signs), *self._times(rows, chosen)]
+        rows = self._needed(rows, read.totals, chosen, network)
         constraints = [placed.row for placed in rows]
         symbols = set().union(*(row.symbols for row in constraints))
         if not (network or self.settings.network):
@@ -106,7 +114,7 @@ class _Reader:
     def _tagged(self, rows: Sequence[Placed], tag: str) -> set[Symbol]:
         """The symbols whose range is tagged so."""
         bounds = (inference.bound_of(row) for row, _ in rows if row.label in (tag, f"{tag}, split"))
-        return {bound[0] for bound in bounds if bound and inference.is_free(bound[0])}
+        return {bound[0] for bound in bounds if bound and is_own(bound[0])}
 
     def _signs(self, read: Rows, chosen: set[Symbol]) -> Iterator[Placed]:
         """An unknown is not negative, even where a definition such as `x = y - z` replaces it."""
@@ -123,13 +131,48 @@ class _Reader:
                 self.source.note(at, "remainder", f"{rest} is taken for a time, so it is >= 0.")
                 yield Placed(Constraint(rest, ">=", Add(), line=self.source.line(at)), at)
 
-    def _needed(self, rows: list[Placed]) -> list[Placed]:
+    def _require_existence(
+        self, written: Sequence[Placed], rows: Sequence[Placed], tuning: Ranges
+    ) -> None:
+        """Refuse a maximum that does not say "for some value", which is all that tuning can."""
+        rests = inference.remainders(rows, set(tuning))
+        shares = {x for row, _ in rows for x in row.symbols if is_share(x)}
+        times = dict.fromkeys(shares.union(*map(symbols_in, rests)), (0.0, 1.0))
+        for row, _ in written:
+            for maximum in misplaced(row, {**times, **tuning}):
+                raise self.source.error(
+                    maximum.at,
+                    r"this \max may have to hold for every value in its range, which is not an LP. "
+                    "It belongs on the larger side of an inequality, with a factor that is never "
+                    "negative. Elsewhere, put in the value at which it is largest.",
+                )
+
+    def _needed(
+        self, rows: list[Placed], totals: list[Placed], tuned: set[Symbol], network: Network | None
+    ) -> list[Placed]:
         """The rows that say more than the model does."""
-        shares = {symbol for row, _ in rows for symbol in row.symbols if state_of(symbol)}
-        rows = [placed for placed in rows if not is_implied(placed.row, shares)]
-        if not rows:
+        rows = [placed for placed in rows if not is_implied(placed.row)]
+        for row, at in rows:
+            if row.lhs.is_infinite or row.rhs.is_infinite:
+                raise self.source.error(at, "this has no real, finite value.")
+        symbols = set().union(*(row.symbols for row, _ in rows))
+        whole = Add(*filter(is_share, symbols))
+        sums = [x for x in rows if x.row.sense == "==" and {x.row.lhs, x.row.rhs} == {whole, S.One}]
+        others = [placed for placed in rows if placed not in sums]
+        if not others:
             raise self.source.error(self.at, "this holds no constraint on rates or flows.")
-        return rows
+        constraints = [placed.row for placed in others]
+        unknowns = {x for x in symbols - tuned if not link_of(x)}
+        network = network or self.settings.network or inference.network_of(symbols)
+        if not sums or not leftover(constraints, unknowns, network):
+            return others
+        # A sum that lists no shares runs over all states, unless the text has only its own.
+        has_more = (
+            self.settings.network
+            or whole.is_Symbol
+            or any(side.has(1 - whole) for row in constraints for side in (row.lhs, row.rhs))
+        )
+        return [x for x in rows if not (has_more and x in sums and x in totals)]
 
     def _require_snrs(
         self, symbols: set[Symbol], tuned: set[Symbol], places: inference.Places
@@ -169,7 +212,7 @@ class _Reader:
 
     def _remark_on(self, symbols: set[Symbol], read: Rows) -> None:
         """Name the author's own unknowns, and warn where the prose gives `C` another meaning."""
-        free = sorted(filter(inference.is_free, symbols), key=symbol_order)
+        free = sorted(filter(is_own, symbols), key=symbol_order)
         if free and not self.settings.kind:
             message = f"read as non-negative unknowns: {', '.join(map(str, free))}."
             self.source.note(min(map(read.terms.places.__getitem__, free)), "unknowns", message)

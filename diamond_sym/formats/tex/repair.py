@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from sympy import Expr, Symbol
+from sympy import Expr, Pow, Symbol
 
 from diamond_sym.compiler.linearity import linear_form
+from diamond_sym.formats.tex.largest import Largest
 from diamond_sym.formats.tex.parser import Node, Parsed
 from diamond_sym.formats.tex.source import Source
 from diamond_sym.model.errors import InputError, SpecError
-from diamond_sym.model.symbols import flow_of, state_of, symbols_in
+from diamond_sym.model.symbols import flow_of, is_share, symbols_in
 
 
 def agreed(source: Source, parsed: Parsed, evaluate: Callable[[Node], tuple]) -> tuple:
@@ -23,7 +24,9 @@ def agreed(source: Source, parsed: Parsed, evaluate: Callable[[Node], tuple]) ->
         try:
             values = evaluate(reading.tree)
             for value in (value for value in values if isinstance(value, Expr)):
-                linear_form(value, frozenset(filter(_is_amount, symbols_in(value))))
+                amounts = frozenset(filter(_is_amount, symbols_in(value)))
+                body = value.replace(Largest, lambda body, *_: body)
+                linear_form(body, amounts, allow_curves=_divides_by_time(body))
         except (SpecError, InputError):
             continue
         linear[values] = " and ".join(source.place(x.at) for x in reading.added)
@@ -46,6 +49,12 @@ def agreed(source: Source, parsed: Parsed, evaluate: Callable[[Node], tuple]) ->
     return values
 
 
+def _divides_by_time(value: Expr) -> bool:
+    """Only then may a share be meant to stand inside a function, as in `mu C(x/mu)`."""
+    divisors = (power.base for power in value.atoms(Pow) if power.exp.is_negative)
+    return any(is_share(symbol) for divisor in divisors for symbol in symbols_in(divisor))
+
+
 def _is_amount(symbol: Symbol) -> bool:
     """Whether a symbol is surely an unknown: a share, a flow or a rate."""
-    return bool(state_of(symbol) or flow_of(symbol) or re.match("[RF]_", symbol.name))
+    return bool(is_share(symbol) or flow_of(symbol) or re.match("[RF]_", symbol.name))

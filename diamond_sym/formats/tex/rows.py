@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise, product
+from functools import partial
 from typing import NamedTuple
 
-from sympy import Abs, Add, Expr, Min, S, Symbol, log
+from sympy import Add, Expr, Min, S, Symbol, log
 
 from diamond_sym.formats.tex.families import TOTAL, for_members, is_general, named_by, vocabulary_of
+from diamond_sym.formats.tex.indices import name_of
 from diamond_sym.formats.tex.instances import BOUNDS, Instance, instances_of, names_in, parted
+from diamond_sym.formats.tex.largest import Largest
 from diamond_sym.formats.tex.names import Spelling
 from diamond_sym.formats.tex.parser import Node, Parsed
 from diamond_sym.formats.tex.repair import agreed
 from diamond_sym.formats.tex.settings import Settings
 from diamond_sym.formats.tex.source import Source
 from diamond_sym.formats.tex.statements import defines_function
-from diamond_sym.formats.tex.terms import Scope, Terms, name_of
+from diamond_sym.formats.tex.terms import Scope, Terms
 from diamond_sym.formats.tex.vocabulary import Vocabulary
-from diamond_sym.formats.tex.words import RELATIONS
 from diamond_sym.model.capacity import C
-from diamond_sym.model.constraint import Constraint, Sense
-from diamond_sym.model.symbols import RATES, link_of, state_of, symbols_in
-
-_SENSES: dict[str, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
+from diamond_sym.model.constraint import Constraint
+from diamond_sym.model.symbols import RATES, is_share, link_of, symbols_in
 
 
 class Placed(NamedTuple):
@@ -49,9 +48,14 @@ class Rows:
         self.terms = Terms(source, vocabulary_of(source, instances, used, settings))
         self._values.clear()
         others = [instance for instance in instances if not self._define(instance)]
-        self.rows = [row for each in others if not is_general(each) for row in self._rows(each)]
-        for instance in filter(is_general, others):
-            self.rows += self._for_each(instance, self.terms.spellings)
+        general = partial(is_general, defined=self.terms.definitions)
+        self.rows = [row for each in others if not general(each) for row in self._rows(each)]
+        self.totals: list[Placed] = []
+        """The sums that name no shares one by one, as `\\sum_i \\mu_i = 1` does."""
+        for instance in filter(general, others):
+            found = self.totals if TOTAL.fullmatch(instance.shape) else self.rows
+            found += self._for_each(instance, self.terms.spellings)
+        self.rows += self.totals
         unused = self.terms.definitions.keys() - self._values
         for instance in instances:
             for name in unused.intersection(instance.names[:1]):
@@ -66,14 +70,14 @@ class Rows:
 
     def _for_each(self, instance: Instance, among: Mapping[Symbol, Spelling]) -> Iterator[Placed]:
         for tree, scope in for_members(instance, among):
-            for relation in self._relations(tree, scope):
+            for relation in self.terms.relations(tree, scope):
                 yield Placed(Constraint(*relation, line=self.source.line(instance.at)), instance.at)
 
     def _instances(
         self, stated: Sequence[Parsed], nearby: Sequence[Parsed]
     ) -> tuple[list[Instance], set[Spelling]]:
         """The statements with values for their indices, and all the names in them."""
-        about, rest = parted(stated, nearby)
+        about, rest = parted(self.source, stated, nearby)
         prose = [Instance(p, {}) for p in nearby if not any(p is other for other in about)]
         for count in [*(Instance(parsed, {}) for parsed in rest), *prose]:
             if count.shape == "x≤1":  # a count such as N = 2 may end a range
@@ -136,35 +140,17 @@ class Rows:
         self._values[name], before = None, self.terms.spent
         scope = Scope(instance.indices, dict(zip(parameters, values, strict=True)))
         try:
-            (value,) = agreed(
-                self.source, instance.parsed, lambda t: self._side(t.parts[2], scope, one=True)
-            )
+            (value,) = agreed(self.source, instance.parsed, lambda t: self._one(t.parts[2], scope))
         finally:
             del self._values[name]
         self._values[name] = value, self.terms.spent - before
         self.defined += [(value, instance.at)] * (not parameters)
         return value
 
-    def _side(self, side: Node, scope: Scope, *, one: bool = False) -> tuple[Expr, ...]:
-        if one and len(side.parts) > 1:
+    def _one(self, side: Node, scope: Scope) -> tuple[Expr]:
+        if len(side.parts) > 1:
             raise self.source.error(side.at, "one value should stand here, not a list.")
-        return tuple(self.terms.value(item, scope) for item in side.parts)
-
-    def _relations(self, tree: Node, scope: Scope) -> Iterator[tuple[Expr, Sense, Expr]]:
-        if tree.rule == "membership":
-            if tree.parts[1].rule != "interval":
-                raise self.source.error(tree.parts[1].at, "only an interval can be read here.")
-            low, high = self._side(tree.parts[1], scope)
-            for value in self._side(tree.parts[0], scope):
-                yield from ((value, ">=", low), (value, "<=", high))
-            return
-        sides = [self._side(side, scope) for side in tree.parts[::2]]
-        for (left, right), sign in zip(pairwise(sides), tree.parts[1::2], strict=True):
-            sense = _SENSES.get(RELATIONS[sign.lexeme.text])
-            if sense is None:
-                raise self.source.error(sign.at, f"{sign.lexeme.text} is not a linear constraint.")
-            self.terms.spend(len(left) * len(right), sign.at)
-            yield from ((one, sense, other) for one, other in product(left, right))
+        return (self.terms.value(side.parts[0], scope),)
 
     def _rows(self, instance: Instance) -> Iterator[Placed]:
         scope, at, tree = Scope(instance.indices), instance.at, instance.parsed.tree
@@ -174,18 +160,16 @@ class Rows:
             message = f"the chain at {self.source.place(at)} gives a constraint for each relation."
             self.source.note(at, "chain", message)
         label = instance.parsed.statement.label
-        flat = agreed(self.source, instance.parsed, lambda t: sum(self._relations(t, scope), ()))
+        relations = self.terms.relations
+        flat = agreed(self.source, instance.parsed, lambda t: sum(relations(t, scope), ()))
         for lhs, sense, rhs in zip(flat[::3], flat[1::3], flat[2::3], strict=True):
-            if sense == "==" and lhs in RATES.values() and rhs.has(Min, C, log):
+            if sense == "==" and lhs in RATES.values() and rhs.has(Min, C, log, Largest):
                 sense = "<="
                 message = f"{lhs} = ... gives the highest rate, so it is read as {lhs} <= ..."
                 self.source.note(at, "rate-equation", message)
             if lhs.is_Symbol and link_of(lhs) and sense == "==" and not _has_snr(rhs):
                 message = f"the value of {lhs} is left out: the channel gives it."
                 self.source.warn(at, "snr-definition", message)
-            elif isinstance(lhs, Abs) and sense == "<=" and not _has_snr(lhs):
-                for bound in ((lhs.args[0], "<=", rhs), (lhs.args[0], ">=", -rhs)):
-                    yield Placed(Constraint(*bound, label, self.source.line(at)), at)
             elif lhs != rhs:
                 yield Placed(Constraint(lhs, sense, rhs, label, self.source.line(at)), at)
 
@@ -207,10 +191,10 @@ def _fills_gap(prose: Instance, stated: Sequence[Instance], used: set[Spelling])
 
 
 def _is_condition(instance: Instance) -> bool:
-    """Whether a statement is an inequality, other than a range or a sum of shares."""
-    signs = [lexeme for lexeme in instance.parsed.statement.lexemes if lexeme.kind == "≤"]
+    """Whether a statement is a relation, other than a range, a sum of shares or a definition."""
     is_usual = BOUNDS.fullmatch(instance.shape) or TOTAL.fullmatch(instance.shape)
-    return not is_usual and not all(sign.is_equals for sign in signs)
+    is_definition = _is_equation(instance) or defines_function(instance.parsed.statement.lexemes)
+    return "≤" in instance.shape and not is_usual and not is_definition
 
 
 def _is_equation(instance: Instance) -> bool:
@@ -218,12 +202,11 @@ def _is_equation(instance: Instance) -> bool:
     return instance.shape.startswith("x≤") and instance.parsed.statement.lexemes[1].is_equals
 
 
-def is_implied(row: Constraint, shares: set[Symbol]) -> bool:
-    """Whether the model says as much: unknowns are not negative, and shares sum to 1."""
+def is_implied(row: Constraint) -> bool:
+    """Whether the model says as much: unknowns are finite, not negative, and shares at most 1."""
     smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
-    if row.sense != "==" and smaller is S.Zero and larger.is_Symbol:
-        return True
-    summands = set(Add.make_args(smaller))
-    if larger is not S.One or not all(x.is_Symbol and state_of(x) for x in summands):
+    if row.sense == "==":
         return False
-    return row.sense != "==" or summands >= shares
+    is_sign = smaller is S.Zero and larger.is_Symbol
+    is_time = larger is S.One and all(map(is_share, Add.make_args(smaller)))
+    return is_sign or is_time or smaller is S.NegativeInfinity or larger is S.Infinity

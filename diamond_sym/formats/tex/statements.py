@@ -17,7 +17,7 @@ MAX_STATEMENTS = 3000
 
 _WIDE = ("\\quad", "\\qquad", "\\hfill", "\\hspace")
 _SET_BUILDER = re.compile(r"(x\s*≤\s*)?\{\s*(\(x,x\)|x,x)(∈x⁺?)?\s*[:‹.]")
-_HEADING = re.compile(r"(?<![^.\n])\s*(x\s*:|(∑⟨_*⟩|f)\s*x([-+*x1]*)\s*(?=[,.\n]))")
+_HEADING = re.compile(r"(?<![^.\n])\s*(x\s*:|([∑∏]⟨_*⟩|f)\s*x([-+*x1]*)\s*(?=[,.\n]))")
 _INDEX_VALUES = re.compile(r"x(,x)*\s*≤\s*[1x](\s*,\s*[1x…]([-+]1)?(?=\s*([,.&∀#]|$)|\s))+")
 _SHARED_BOUNDS = re.compile(r"-?1\s*≤\s*x(\s*,\s*[x…])+\s*≤")
 
@@ -55,11 +55,22 @@ def statements(source: Source, lexemes: list[Lexeme]) -> list[Statement]:
     return found
 
 
+def joined_limits(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
+    """What stands under a sum or a maximum, with `∧` between its statements."""
+    breaks = {x.start(1) for x in re.finditer(r"\[[^]]*\]|([:\n])", _outer_shape(lexemes))}
+    lexemes = [replace(x, kind=".") if i in breaks else x for i, x in enumerate(lexemes)]
+    joined: list[Lexeme] = []
+    for start, end in _spans(source, lexemes):
+        if run := [lexeme for lexeme in lexemes[start:end] if not lexeme.kind.isspace()]:
+            joined += [Lexeme("∧", ",", run[0].at)] * bool(joined) + run
+    return joined
+
+
 def _check_gaps(source: Source, run: list[Lexeme]) -> None:
     """A factor that is set apart may be a remark, an equation's number or a row of its own."""
     for gap in re.finditer(rf"[{re.escape(ENDS_OPERAND)}](\s+)(?=[x1f(\[{{÷√])", _outer_shape(run)):
         factor, before = run[gap.end()], shape(run[: gap.start() + 1])
-        if re.search(r"(∑⟨[^⟩]*⟩(\^⟨[^⟩]*⟩)?|f⁺)$", before[-200:]):
+        if re.search(r"([∑∏]⟨[^⟩]*⟩(\^⟨[^⟩]*⟩)?|f⁺)$", before[-200:]):
             continue
         if "\n" in gap[1]:
             message = f"the line at {source.place(factor.at)} is read as a factor of the one above."
@@ -93,8 +104,18 @@ def _without_headings(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
         spans += [builder.span(), (closer, closer + 1)]
     lexemes = list(lexemes)
     for start, end in spans:
-        lexemes[start:end] = [replace(lexeme, kind=".") for lexeme in lexemes[start:end]]
+        kept = _limits_in(lexemes[start:end])
+        for index in range(start, end):
+            if index - start not in kept:
+                lexemes[index] = replace(lexemes[index], kind=".")
     return lexemes
+
+
+def _limits_in(heading: list[Lexeme]) -> set[int]:
+    """The places of the relations under the `\\max` of an objective, which are constraints."""
+    under = re.match(r"\s*∏⟨(.*)⟩", shape(heading))
+    limits = re.compile("[^∧]*[≤∈][^∧]*").finditer(under[0], *under.span(1)) if under else ()
+    return {index for limit in limits for index in range(*limit.span())}
 
 
 def _spans(source: Source, lexemes: list[Lexeme]) -> Iterator[tuple[int, int]]:

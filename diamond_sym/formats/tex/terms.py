@@ -7,23 +7,28 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise, product
 from typing import Any
 
 import sympy
 from sympy import Add, And, Expr, Mul, Or, Piecewise, Rational, S, Symbol, log
 
 from diamond_sym.formats.tex.arithmetic import applied, extremum, positive_part, raised, real
-from diamond_sym.formats.tex.names import Indices, Name, Spelling
+from diamond_sym.formats.tex.indices import bound_letters, counts, index_letters, limits_of, name_of
+from diamond_sym.formats.tex.largest import Largest, Relation
+from diamond_sym.formats.tex.names import Indices, Spelling
 from diamond_sym.formats.tex.parser import Node
 from diamond_sym.formats.tex.source import MAX_DEPTH, Source
 from diamond_sym.formats.tex.vocabulary import Vocabulary
-from diamond_sym.formats.tex.words import RELATIONS
+from diamond_sym.formats.tex.words import INFINITY, RELATIONS
 from diamond_sym.model.capacity import C, Cmimo
+from diamond_sym.model.constraint import Sense
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.symbols import gamma, link_of, symbols_in
 
 MAX_TERMS = 100_000
 MAX_INDEX_VALUES = 1024
+_SENSES: dict[str, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
 
 NAME_THE_NODES = (
     "If the nodes have other names, list the terminals and then the relays in a comment in the "
@@ -42,11 +47,6 @@ class Scope:
 
 Definition = Callable[[Sequence[Expr], int], Expr]
 """The value of a defined name, from its arguments and the offset of its use."""
-
-
-def name_of(node: Node) -> Name:
-    """The name in a node's first lexeme. One that has none gets a name that means nothing."""
-    return node.lexeme.name or Name("")
 
 
 class Terms:
@@ -79,6 +79,32 @@ class Terms:
             return getattr(self, "_" + node.rule.lower())(node, scope)
         finally:
             self._depth -= 1
+
+    def side(self, side: Node, scope: Scope) -> tuple[Expr, ...]:
+        """The values in one side of a relation. Only a whole side may be infinite."""
+        return tuple(_infinity(item) or self.value(item, scope) for item in side.parts)
+
+    def relations(self, tree: Node, scope: Scope) -> Iterator[Relation]:
+        """What a chain of relations or `x \\in [0, 1]` says."""
+        if tree.rule == "membership":
+            if tree.parts[1].rule != "interval":
+                raise self.source.error(tree.parts[1].at, "only an interval can be read here.")
+            low, high = self.side(tree.parts[1], scope)
+            for value in self.side(tree.parts[0], scope):
+                yield from ((value, ">=", low), (value, "<=", high))
+            return
+        sides = [self.side(side, scope) for side in tree.parts[::2]]
+        for (left, right), sign in zip(pairwise(sides), tree.parts[1::2], strict=True):
+            sense = _SENSES.get(RELATIONS[sign.lexeme.text])
+            if sense is None:
+                raise self.source.error(sign.at, f"{sign.lexeme.text} is not a linear constraint.")
+            self.spend(len(left) * len(right), sign.at)
+            for one, other in product(left, right):
+                is_range = isinstance(one, sympy.Abs) and not any(map(link_of, symbols_in(one)))
+                if is_range and sense == "<=":
+                    yield from ((one.args[0], "<=", other), (one.args[0], ">=", -other))
+                else:
+                    yield one, sense, other
 
     def index_values(self, statement: Node, scope: Scope, last: Node | None = None) -> list[str]:
         """The values in `i = 1, 2`, `i \\in \\{1, 2\\}`, `1 <= i <= N` or `i = 1` to `last`."""
@@ -130,6 +156,8 @@ class Terms:
         return str(value)
 
     def _number(self, node: Node, scope: Scope) -> Expr:
+        if node.lexeme.text == INFINITY:
+            raise self.source.error(node.at, r"\infty can only end a range: 0 \le q < \infty.")
         return Rational(*Fraction(node.lexeme.text).as_integer_ratio())
 
     def _dots(self, node: Node, scope: Scope) -> Expr:
@@ -137,8 +165,6 @@ class Terms:
 
     def _name(self, node: Node, scope: Scope) -> Expr:
         name = name_of(node).spelling(scope.indices)
-        if name_of(node).is_letter and scope.indices.get(name.base, "").isdigit():
-            return Rational(int(scope.indices[name.base]))
         if (known := self._known(name, scope, node.at)) is not None:
             return known
         if re.fullmatch("[0-9]{1,9}", name.sup):
@@ -158,6 +184,8 @@ class Terms:
         return self._free(name, node.at)
 
     def _known(self, name: Spelling, scope: Scope, at: int) -> Expr | None:
+        if name == Spelling(name.base) and scope.indices.get(name.base, "").isdigit():
+            return Rational(int(scope.indices[name.base]))
         if name in scope.arguments:
             return scope.arguments[name]
         if name in self.definitions:
@@ -259,20 +287,59 @@ class Terms:
             raise self.source.error(right.at, cause)
 
     def _over(self, node: Node, scope: Scope) -> Expr:
-        word, (_, *limits, body) = name_of(node).base, node.parts
-        letter = index_letters(limits[0])[:1] if limits else []
-        if not letter or limits[0].parts[-1].rule == "interval":
-            raise self.source.error(
-                node.at,
-                f"this {word} needs an index with its values, as in \\{word}_{{i=1}}^{{2}}."
-                + " A tuning parameter is optimised without it." * (word == "max"),
-            )
-        values = self.index_values(limits[0], scope, *limits[1:])
-        each = (replace(scope, indices={**scope.indices, letter[0]: value}) for value in values)
-        terms = [self.value(body, inner) for inner in each]
+        if not counts(self.source, node):
+            return self._largest(node, scope)
+        word, terms = name_of(node).base, []
+        for indices in self.choices(node, scope):
+            terms.append(self.value(node.parts[-1], replace(scope, indices=indices)))
+            if unset := bound_letters(node) & set(map(str, symbols_in(terms[-1]))):
+                raise self.source.error(
+                    node.at,
+                    f"{min(unset)} is the index here, but a name that holds it is defined without "
+                    f"it. Write that name as in A_{min(unset)}, here and in its definition.",
+                )
         if word in ("min", "max"):
             return extremum(self.source, word, terms, node.at)
         return Add(*terms) if word == "sum" else Mul(*terms)
+
+    def choices(self, over: Node, scope: Scope) -> list[Indices]:
+        """The values of the indices in each term of a sum or the like."""
+        word, limits, chosen = name_of(over).base, limits_of(over), [scope.indices]
+        if not limits or any(
+            not index_letters(x) or x.parts[-1].rule == "interval" for x in limits
+        ):
+            raise self.source.error(
+                over.at,
+                f"this {word} needs an index with its values, as in \\{word}_{{i=1}}^{{2}}.",
+            )
+        for limit in limits:
+            for letter in index_letters(limit):
+                chosen = [
+                    {**known, letter: value}
+                    for known in chosen
+                    for value in self.index_values(
+                        limit, replace(scope, indices=known), *over.parts[2:-1]
+                    )
+                ]
+                self.spend(len(chosen), over.at)
+        return chosen
+
+    def _largest(self, node: Node, scope: Scope) -> Expr:
+        """A maximum over a continuous range. `maxima` makes tuning of it."""
+        if name_of(node).base == "min":
+            raise self.source.error(
+                node.at,
+                "a minimum over a continuous range is not an LP, and tuning can only maximise. "
+                r"Put in the value at which it is least, or list values: \min_{i \in \{1, 2\}}.",
+            )
+        body, limits = self.value(node.parts[-1], scope), limits_of(node)
+        sides = [[self.side(x, scope) for x in _sides(limit)] for limit in limits]
+        rows = [row for x in limits if x.rule != "list" for row in self.relations(x, scope)]
+        passed = set().union(*map(symbols_in, scope.arguments.values()))
+        try:
+            return Largest.of(body, sides, rows, passed, node.at)
+        except InputError as error:
+            raise self.source.error(node.at, str(error)) from None
 
     def _power(self, node: Node, scope: Scope) -> Expr:
         value = self.value(node.parts[0], scope)
@@ -342,12 +409,15 @@ class Terms:
         return And(*map(sympy.Rel, sides, sides[1:], signs))
 
 
-def index_letters(statement: Node) -> list[str]:
-    """The letters to which a statement such as `i, j = 1, 2` would give values."""
-    if statement.rule not in ("chain", "membership") or len(statement.parts) > 5:
-        return []
-    if len(statement.parts) == 3 and not statement.parts[1].lexeme.is_equals:
-        return []
-    items = statement.parts[2 if len(statement.parts) == 5 else 0].parts
-    is_plain = all(item.rule == "NAME" and name_of(item).is_letter for item in items)
-    return [name_of(item).base for item in items] if is_plain else []
+def _sides(limit: Node) -> Sequence[Node]:
+    """The sides of a chain, the names before `\\in`, or a list of names as the one side."""
+    return [limit] if limit.rule == "list" else limit.parts[::2]
+
+
+def _infinity(node: Node) -> Expr | None:
+    """The value of `\\infty`, `+\\infty` or `-\\infty`."""
+    is_signed = node.rule == "sum_of" and len(node.parts) == 2
+    number = node.parts[1] if is_signed else node
+    if number.rule != "NUMBER" or number.lexeme.text != INFINITY:
+        return None
+    return S.NegativeInfinity if node.lexeme.kind == "-" else S.Infinity

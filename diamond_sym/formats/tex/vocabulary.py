@@ -13,7 +13,7 @@ from diamond_sym.formats.tex.nodes import Naming
 from diamond_sym.formats.tex.settings import Settings
 from diamond_sym.formats.tex.source import Source
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.symbols import F, gamma, mu, with_part
+from diamond_sym.model.symbols import F, gamma, mu, unnamed_share, with_part
 
 _SNR_LETTERS = ("gamma", "SNR", "snr", "Gamma", "g", "S", "rho")
 _NUMBERING = (
@@ -56,7 +56,9 @@ class Vocabulary:
             ends, state = self.link(name, at), self._numbered(name.sup.strip("()"), at)
             return with_part(F(ends[0], ends[1], state), name.part)
         if name.base == self._share and self.names_state(name):
-            return with_part(mu(self._state(name, at)), name.part)
+            return with_part(mu(self._state(name, at), name.mode or None), name.part)
+        if (name.base, name.sub, name.sup) == ("mu", "*", "") and self._settings.network:
+            return with_part(unnamed_share(name.mode or None), name.part)
         if name.sup:
             return None
         if name.base in (self._snr, "SNR") and self.naming.link(name.sub):

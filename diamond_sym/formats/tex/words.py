@@ -19,6 +19,10 @@ GREEK = _commands(
     Upsilon Phi Psi Omega ell"""
 )
 FUNCTIONS = frozenset({"log", "ln", "exp", "sin", "cos", "min", "max", "bound"})
+EXTREMA = {"min": "min", "max": "max", "inf": "min", "sup": "max"}
+"""A region is closed, so a supremum is as good as a maximum."""
+
+INFINITY = r"\infty"
 FRACTIONS = _commands("frac tfrac dfrac cfrac nicefrac sfrac")
 ACCENTS = {
     **_each("bar", r"\bar \overline"),
@@ -85,7 +89,7 @@ SKIPPED_ARGUMENTS = {
     **dict.fromkeys(
         _commands(
             """label hspace vspace mspace phantom hphantom vphantom color textcolor stackrel overset
-            underset footnote noalign cite ref eqref"""
+            footnote noalign cite ref eqref"""
         ),
         1,
     ),

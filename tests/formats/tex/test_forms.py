@@ -147,12 +147,6 @@ def test_a_row_gives_a_parameter_its_range(read, row, ends):
     assert read(rf"R_a \le \mu_1 C(q^2 \gamma_{{a1}}), {row}").tuning == {Symbol("q"): ends}
 
 
-def test_parameters_that_sum_to_one_become_one(read):
-    spec = read(r"R_a \le \mu_1 C(\alpha\gamma_{a1} + \beta\gamma_{b1}), \alpha + \beta = 1")
-    alpha = Symbol("alpha")
-    assert_rows(spec, R_a <= mu(1) * C(alpha * a1 + (1 - alpha) * b1))
-
-
 @pytest.mark.parametrize(
     ("body", "column", "cause"),
     [

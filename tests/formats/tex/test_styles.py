@@ -144,7 +144,7 @@ def test_bars_give_a_range_on_both_sides(read):
         (HOP + r", \gamma_{a1} \ge \gamma_{b1}", "no-unknown"),
         (HOP + r", \mu_2 + \mu_3 = 1", "partial-sum"),
         (r"R_a \le \mu_1 C(\bar\alpha \gamma_{a1})", "complement"),
-        (r"R_a \le \mu_1 C(q \gamma_{a1}), q \ge 0", "tuning-range"),
+        (r"R_a \le \mu_1 C((1 - q) \gamma_{a1}), q \ge 0", "tuning-range"),
         (r"R_k \le \mu_k C(\gamma_{ak}), k = 1, 2", "rate-name"),
         (r"\mu_2 \le y \le \mu_1 C(\gamma_{a1})", "no-rate"),
         (HOP + r", R_{sum} \le \mu_2", "idle-unknown"),
