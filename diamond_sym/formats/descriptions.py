@@ -71,7 +71,7 @@ def tuning_rows(spec: Spec, markup: Markup) -> Iterator[Equation]:
 
 def spec_legend(spec: Spec, markup: Markup) -> Iterator[str]:
     """Sentences on the states, the functions, the parts and the tuning that a spec uses."""
-    if states := sorted({int(state_of(share) or 0) for share in spec.shares}):
+    if states := sorted({int(state_of(share) or 0) for share in spec.shares} - {0}):
         yield f"Who transmits in each state: {_transmitters(spec.network, states, markup)}."
     yield from function_legend((s for row in spec.constraints for s in (row.lhs, row.rhs)), markup)
     if any(split_part(unknown)[1] for unknown in spec.unknowns):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import ClassVar
 
 from sympy import Add, Expr, Mul, Piecewise, Symbol, true
@@ -94,8 +95,8 @@ class LatexNotation(Notation):
     def product(self, factors: Sequence[str]) -> str:
         needs_breaks = sum(min(width_of(factor), 40) for factor in factors) > _WIDEST_TERM
         return factors[0] + "".join(
-            rf" \cdot {factor}" if needs_breaks or factor[0].isdigit() else f" {factor}"
-            for factor in factors[1:]
+            rf" \cdot {right}" if needs_breaks or _needs_dot(left, right) else f" {right}"
+            for left, right in pairwise(factors)
         )
 
     def quotient(self, above: Sequence[Expr], below: Sequence[Expr]) -> str:
@@ -152,6 +153,14 @@ def _lines(formula: str, width: float) -> list[str]:
 
     lines = break_lines(formula, fits, is_latex=True)
     return [f"&{_INDENTS[indent]}{text}" for indent, text in lines]
+
+
+def _needs_dot(left: str, right: str) -> bool:
+    """Side by side, two numbers would be one, and a name and a sum of SNRs a function."""
+    is_name = not re.match(r"\\(mu_|gamma_|frac|sqrt)|.*\)$|[\d(\[]", left)
+    is_snr = r"\gamma_" in right and not re.search(r"C\(|C\\bigg|\\log|\\ln", right)
+    is_argument = is_name and is_snr and re.fullmatch(r"(\\biggl)?\(.*\)", right)
+    return right[0].isdigit() or bool(is_argument)
 
 
 def _is_balanced(latex: str) -> bool:

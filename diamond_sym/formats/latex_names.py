@@ -1,4 +1,4 @@
-"""An author's own symbol as LaTeX that the reader takes for nothing else."""
+"""A rate or an author's own symbol as LaTeX that the reader takes for nothing else."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def _has_meaning(name: Spelling) -> bool:
         or re.fullmatch(r"C|E|F|mu|gamma|\w+(bar|hat|tilde|under|check)", name.base)
         or (name.base in ("e", "pi") and not name.sub)
         or (name.base == "f" and name.sup)
-        or (name.base == "R" and name.sub.lower() in ("a", "b") and not name.sup + name.marks)
+        or (name.base == "R" and name.sub in ("A", "B") and not name.sup + name.marks)
         or Spelling("", *scripts).open_index
         or any(re.fullmatch(r"[lmns]|ell|mu[0-9].*", script) for script in scripts)
     )

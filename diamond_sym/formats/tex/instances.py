@@ -60,7 +60,7 @@ def parted(
 ) -> tuple[list[Parsed], list[Parsed]]:
     """The statements about indices, with those of the prose `nearby`; and the others."""
     names = [x for p in stated if _letters(p) for x in names_under(p.tree)]
-    about = [p for p in (*stated, *nearby) if _is_range(source, p.tree, names) or _unequal(p)]
+    about = [p for p in (*stated, *nearby) if _is_range(source, p, names) or _unequal(p)]
     skipped = set(map(id, about))
     return about, [parsed for parsed in stated if id(parsed) not in skipped]
 
@@ -131,12 +131,12 @@ def _summed(node: Node) -> set[str]:
     return own.union(*map(_summed, node.parts))
 
 
-def _is_range(source: Source, tree: Node, names: Sequence[Name]) -> bool:
+def _is_range(source: Source, parsed: Parsed, names: Sequence[Name]) -> bool:
     """Whether a statement gives values to indices, and not to a parameter or an unknown."""
-    letters = set(index_letters(tree))
-    if letters and lists_values(tree):
-        return True
-    return letters.isdisjoint("abrt") and is_counted(source, tree, names)
+    tree, letters = parsed.tree, set(index_letters(parsed.tree))
+    if not letters or parsed.statement.label.startswith("tuning"):
+        return False
+    return lists_values(tree) or (letters.isdisjoint("abrt") and is_counted(source, tree, names))
 
 
 def _unequal(parsed: Parsed) -> tuple[str, ...]:

@@ -44,8 +44,8 @@ def random_spec(seed):
     return draw.choice([spec, spec.mirror()])
 
 
-def rates(spec, **options):
-    return [ds.solve(spec, CHANNEL, goal, **options).value for goal in ("ra", "symmetric")]
+def rates(spec):
+    return [ds.solve(spec, CHANNEL, goal).ra for goal in ("ra", "symmetric")]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -56,7 +56,7 @@ def test_a_random_spec_has_the_same_rates(load, seed):
 
 @pytest.mark.parametrize("role", ["unknown", "parameter"])
 def test_every_name_stays_a_symbol_of_its_own(load, role):
-    symbols = {Symbol(name): (n, n + 1) for n, name in enumerate(NAMES)}
+    symbols = {Symbol(name): (n, n + 1) for n, name in enumerate(NAMES, start=1)}
     if role == "unknown":
         rows = [row for x, (n, _) in symbols.items() for row in (R_a <= x, x <= n * mu(1) * C(a1))]
     else:
