@@ -118,7 +118,7 @@ def test_notation(expression, written):
 
 
 def test_different_symbols_look_different():
-    names = "x x1 x_1 x__1 x_1_ x_11 x_1_1 x_1[1] eta η \\eta mu_9 mu_9[2] mu_x gamma_a_1 F_a1 C"
+    names = "x x1 x_1 x__1 x_1_ x_11 x_1_1 x_1[1] eta η mu_9 mu_9[2] mu_x gamma_a_1 F_a1 C"
     symbols = [*map(Symbol, names.split()), a1, F("a", "1", 1)]
     assert len(set(map(write, symbols))) == len(symbols)
 

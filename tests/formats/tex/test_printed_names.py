@@ -114,8 +114,9 @@ def test_all_of_it_compiles(typeset):
     assert typeset(document(*map(ds.latex, [*specs, *map(random_spec, range(6))]))) == []
 
 
-def test_symbols_that_would_look_the_same_are_refused():
-    spec = Spec("twins", "inner", "a1,b1", [R_a <= Symbol("x^r_a") + Symbol("x_a^r")])
+@pytest.mark.parametrize(("one", "other"), [("x^r_a", "x_a^r"), ("eta", r"\eta"), ("x^2", "x^(2)")])
+def test_symbols_that_would_look_the_same_are_refused(one, other):
+    spec = Spec("twins", "inner", "a1,b1", [R_a <= Symbol(one) + Symbol(other)])
     with pytest.raises(ds.InputError, match="look the same"):
         ds.latex(spec)
 
