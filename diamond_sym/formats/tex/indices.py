@@ -44,9 +44,14 @@ def bound_letters(over: Node) -> set[str]:
 def counts(source: Source, over: Node) -> bool:
     """Whether a sum or the like runs over indices, as opposed to a continuous range."""
     limits = limits_of(over)
-    if name_of(over).base in ("sum", "prod") or len(over.parts) != 3:
+    if name_of(over).base in ("sum", "prod") or not limits:
         return True
     names = list(names_under(over.parts[-1]))
+    if len(over.parts) > 3:  # an upper limit, as in i = 1 to 2
+        for letter in sorted(bound_letters(over) - _COUNTERS):
+            if not _is_script(letter, names) and not _is_from_one(limits[0]):
+                raise _unclear(source, limits[0], letter)
+        return True
     for limit in limits:
         letters = index_letters(limit)
         if lists_values(limit) or (letters and limit.parts[1].lexeme.is_equals):

@@ -63,6 +63,8 @@ class Largest(Expr):
         named, implied = _variables(written, symbols_in(body))
         if clash := passed & (named | implied):
             raise InputError(rf"the {_first(clash)} of this \max is also an argument. Rename one.")
+        if barred := {x for x in named | implied if Symbol(f"{x}bar") in symbols_in(body)}:
+            raise InputError(f"{_first(barred)} with a bar is not defined. Add a row that says it.")
         ties = [set(symbols_in(x) | symbols_in(y)) for x, _, y in limits]
         tied = next(g for g in linked([{body, *symbols_in(body)}, *ties]) if body in g)
         if idle := set(filter(is_own, named | implied)) - tied:

@@ -111,11 +111,13 @@ class _Lexer:
         elif text in words.SPACES:
             if cursor.skip(r"( *(~|\\[ ,;:]))+"):
                 self.emit(" ", token)
-        elif text == "\\underset":
-            below, above = cursor.argument(token), cursor.argument(token)
-            self.read(above)
+        elif text in ("\\underset", "\\overset", "\\stackrel"):
+            small, main = cursor.argument(token), cursor.argument(token)
+            if plain_text(small).strip() in words.EXTREMA:
+                small, main = main, small
+            self.read(main)
             if self.is_after_extremum:
-                self.operator(self.out.pop(), below)
+                self.operator(self.out.pop(), small)
         elif text in words.SKIPPED_ARGUMENTS:
             cursor.skip(r"\*")
             for _ in range(words.SKIPPED_ARGUMENTS[text]):

@@ -14,7 +14,14 @@ import sympy
 from sympy import Add, And, Expr, Mul, Or, Piecewise, Rational, S, Symbol, log
 
 from diamond_sym.formats.tex.arithmetic import applied, extremum, positive_part, raised, real
-from diamond_sym.formats.tex.indices import bound_letters, counts, index_letters, limits_of, name_of
+from diamond_sym.formats.tex.indices import (
+    bound_letters,
+    counts,
+    index_letters,
+    limits_of,
+    name_of,
+    names_under,
+)
 from diamond_sym.formats.tex.largest import Largest, Relation
 from diamond_sym.formats.tex.names import Indices, Spelling
 from diamond_sym.formats.tex.parser import Node
@@ -332,7 +339,16 @@ class Terms:
                 "a minimum over a continuous range is not an LP, and tuning can only maximise. "
                 r"Put in the value at which it is least, or list values: \min_{i \in \{1, 2\}}.",
             )
-        body, limits = self.value(node.parts[-1], scope), limits_of(node)
+        limits = limits_of(node)
+        letters = {name.base for limit in limits for name in names_under(limit) if not name.sub}
+        for name in names_under(node.parts[-1]):
+            if above := sorted(letters.intersection(name.sup) - scope.indices.keys()):
+                raise self.source.error(
+                    node.at,
+                    f"{above[0]} stands above {name.base}, where it is read as part of a name. "
+                    "For a power, put the base in brackets.",
+                )
+        body = self.value(node.parts[-1], scope)
         sides = [[self.side(x, scope) for x in _sides(limit)] for limit in limits]
         rows = [row for x in limits if x.rule != "list" for row in self.relations(x, scope)]
         passed = set().union(*map(symbols_in, scope.arguments.values()))

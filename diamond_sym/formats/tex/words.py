@@ -88,8 +88,8 @@ LAYOUT = _commands(
 SKIPPED_ARGUMENTS = {
     **dict.fromkeys(
         _commands(
-            """label hspace vspace mspace phantom hphantom vphantom color textcolor stackrel overset
-            footnote noalign cite ref eqref"""
+            """label hspace vspace mspace phantom hphantom vphantom color textcolor footnote
+            noalign cite ref eqref"""
         ),
         1,
     ),

@@ -34,6 +34,7 @@ def rate(spec):
         r"\max_{\substack{u \ge 0 \\ u \le 1}}",
         r"\underset{0 \le u \le 1}{\max}",
         r"\mathop{\max}\limits_{0 \le u \le 1}",
+        r"\stackrel{\max}{0 \le u \le 1}",
         r"\text{max}_{0 \le u \le 1}",
     ],
 )
@@ -172,6 +173,9 @@ def test_a_sum_over_some_shares_is_not_over_all(read, total):
         (rf"R \le \max_{{0 \le u \le 1}} u C({X}) + (1 - u) C({Y})", "where this .max ends"),
         (rf"R \le \max_{{0 \le u \le 1}} \min\{{x, {GAIN}\}}, x \le C(1 - u)", "also chooses"),
         (rf"R \le \max_u {GAIN}", "no range"),
+        (rf"R \le \max_{{u=0}}^1 {HOPS}", "whole values"),
+        (rf"R \le \max_{{0 \le u \le 1}} C(u \alpha^u {X})", "base in brackets"),
+        (rf"R \le \max_{{0 \le u \le 1}} C(u \bar u {X})", "with a bar"),
         (rf"R \le \max_{{\alpha + \beta \le P}} {SPLIT}", "no row defines P"),
         (rf"R \le \max_{{\alpha, 0 \le \beta \le 1}} {SPLIT}", "where these limits part"),
         (rf"R \le \max_{{0 \le v \le 2}} C(v_1 {X})", "does not stand"),

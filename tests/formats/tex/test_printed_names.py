@@ -21,7 +21,17 @@ NAMES = [
     power power^2 my_flow x'[2] x^r[2] x^y^z x{ 50% #1 $x$ ``q'' a=b""".split(),  # noqa: SIM905
     "my flow",
 ]
-MODES = ["beam to a", "1", "η", "eta", "a_b & 5% #1", "}} = \\x{", "(a) [2]", "naïve ı 中", "$<=|~^"]
+MODES = [
+    "beam to a",
+    "1",
+    "η",
+    "eta",
+    "a_b & 5% #1",
+    "}} = \\x{",
+    "(a) [2]",
+    "naïve ı 中",
+    "$<=|~^",
+]
 
 
 def random_spec(seed):
@@ -39,7 +49,10 @@ def random_spec(seed):
         R_a + R_b <= last * Min(C(a1), C(b1 + b1**power / 99)),
         extra[0] + 2 * extra[1] >= first / 9,
     ]
-    ranges = {power: draw.choice([(0.5, 2), Interval.open(1, 2)]), noise: (draw.choice([0, 3]), inf)}
+    ranges = {
+        power: draw.choice([(0.5, 2), Interval.open(1, 2)]),
+        noise: (draw.choice([0, 3]), inf),
+    }
     spec = Spec("random", "inner", "a1,b1", rows, ranges)
     return draw.choice([spec, spec.mirror()])
 

@@ -68,7 +68,10 @@ RESTS = rf"R \le (1 - \mu_1) C({X}), R \le (1 - \mu_3) C({Y})"
         (rf"{RESTS}, \sum_i \mu_i = 1", A / 2),
         (RESTS, A),
         (rf"R \le \mu_1 C({X}), R \le (1 - \mu_1) C({Y}), \sum_i \mu_i = 1", A / 2),
-        (rf"R \le \mu_1, R \le \mu_3, R \le 1 - \mu_1 - \mu_3, R \le C({X}), \sum_i \mu_i = 1", 1 / 3),
+        (
+            rf"R \le \mu_1, R \le \mu_3, R \le 1 - \mu_1 - \mu_3, R \le C({X}), \sum_i \mu_i = 1",
+            1 / 3,
+        ),
         ("% diamond-sym: network=a1,b1\n" + rf"{RESTS}, \sum_i \mu_i = 1", A),
     ],
 )
