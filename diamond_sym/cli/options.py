@@ -8,18 +8,21 @@ from typing import Any
 
 from diamond_sym.cli import console
 from diamond_sym.compiler.objective import OBJECTIVES
+from diamond_sym.compiler.presolve import presolve
+from diamond_sym.compiler.program import Program
 from diamond_sym.formats.latex import document
 from diamond_sym.formats.loading import load
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel, parse_levels, plain_signs
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import Network
+from diamond_sym.model.network import ONE_WAY_LINK, Network
 from diamond_sym.model.spec import Kind, Spec
 from diamond_sym.solving.optimum import DEFAULT_SOLVER
 
 SPEC_HELP = "a built-in name, X+Y, a .py file that defines `spec`, or FILE.tex:LABEL or :LINE"
 
 _TYPED_PIECE = re.compile(
-    r"(?i)[^-].*=.*|=.*|[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{2})([,;)].*)?|,"
+    r"(?i)[^-].*=.*|=.*|,|"
+    rf"[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{{2}}|{ONE_WAY_LINK})([,;)].*)?"
 )
 
 
@@ -46,7 +49,8 @@ def add_channel(parser: ArgumentParser) -> None:
         "--snr",
         metavar="LINK=DB,...",
         action="append",
-        help="SNRs in dB, as in a1=15,b1=10,a2=10,b2=off. With --channel, the links to change",
+        help="SNRs in dB, as in a1=15,b1=10,a2=10,b2=off or sr=15,rd=10,sd=0. "
+        "With --channel, the links to change",
     )
 
 
@@ -127,6 +131,17 @@ def warn_of_dead_ends(network: Network) -> None:
             console.remark(
                 f"warning: relay {relay} has only link {link}, so it cannot relay. Is one missing?"
             )
+
+
+def note_one_way(name: str, program: Program) -> None:
+    """A spec that serves one direction has a symmetric rate of zero, which says nothing of it."""
+    carries = [any(each) for each in zip(*(p.carries for p in presolve(program)), strict=True)]
+    if sum(carries) == 1:
+        end = "ab"[carries.index(True)]
+        console.remark(
+            f"note: {name} is one-way, so its symmetric rate is 0. Its rate is the largest "
+            f"R_{end}, which `solve` and `sweep` give with --objective r{end}."
+        )
 
 
 def spec_from(text: str, network: Network | None = None, kind: Kind | None = None) -> Spec:

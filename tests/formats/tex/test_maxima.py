@@ -217,5 +217,5 @@ def test_a_range_may_be_open_or_endless(read, before, row, after, ends):
 
 @pytest.mark.parametrize("row", [r"R \le 1 + \infty", r"R \ge \infty", r"R = \infty"])
 def test_infinity_only_ends_a_range(read, row):
-    with pytest.raises(ds.InputError, match="line 2.*(end a range|finite)"):
+    with pytest.raises(ds.InputError, match=r"line 2.*(end a range|finite)"):
         read(rf"R \le C({X}), {row}")

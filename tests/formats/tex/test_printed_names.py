@@ -16,8 +16,9 @@ from tests.formats.tex.expected import a1, b1
 CHANNEL = ds.Channel.parse("a1=10,b1=15")
 NAMES = [
     *r"""P^r P_r x^2_a x_a x^2 x x' x'' x_1' x^* P_{r}^{(1)} P_{a,b}^{up} \alpha_1 alpha^2 x_a_1
-    x_a1 x_1_1 x_11 x_i x_s y_l x^k e pi E C C_a1 C_M F f_a1^9 f_a1 g_a1 S_ab SNR R R_1 R_A R_ab R_a'
-    r_a t_1 t_2 mu mu_x mu_1' gamma gamma_x alphabar sup min for dB i k u x_u s P I x__1 x_ 2x η eta
+    x_a1 x_1_1 x_11 x_i x_s y_l x^k e pi E C C_a1 C_M F f_a1^9 f_a1 g_a1 S_ab SNR R R_1 R_A R_ab
+    R_a' r_a t_1 t_2 mu mu_x mu_1' gamma gamma_x alphabar sup min for dB i k u x_u s P I x__1 x_
+    2x η eta
     power power^2 my_flow x'[2] x^r[2] x^y^z x{ 50% #1 $x$ ``q'' a=b""".split(),  # noqa: SIM905
     "my flow",
 ]
