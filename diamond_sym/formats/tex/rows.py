@@ -57,9 +57,13 @@ class Rows:
             found += self._for_each(instance, self.terms.spellings)
         self.rows += self.totals
         unused = self.terms.definitions.keys() - self._values
+        in_use = {*self.terms.spellings.values(), *self._values}
         for instance in instances:
             for name in unused.intersection(instance.names[:1]):
                 source.note(instance.at, "unused", f"{name} is defined, but never used.")
+                # In a printed spec, x = y - z still says that y - z is not negative.
+                if settings.kind and settings.network and in_use.issuperset(instance.names[1:]):
+                    self.terms.definitions[name]((), instance.at)
 
     def bounds(self, parsed: Parsed) -> list[Placed]:
         """What a formula such as `0 \\le \\alpha_i \\le 1/2` says of the symbols in the rows."""

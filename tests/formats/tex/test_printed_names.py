@@ -108,6 +108,7 @@ def special_specs():
     box = {alpha: (0, 1), beta: (0, 1), shift: (-inf, inf)}
     return {
         "rest": rest,
+        "slack": Spec("slack", "inner", "a1,b1", [*curved, Eq(shift, mu(3) - 3 * mu(1))]),
         "hull": rest + rest.mirror(),
         "indexed": Spec("indexed", "inner", "a1,b1", indexed),
         "curved": Spec("curved", "inner", "a1,b1", curved) + rest.mirror(),
