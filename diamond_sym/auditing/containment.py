@@ -96,15 +96,21 @@ def check(
     network = default_network(inner, outer) if network is None else Network(network)
     require_searchable(network, seed, effort)
     inner, outer = _finite(inner.on(network)), _finite(outer.on(network))
-    first = _attempt(inner, outer)
-    if not first and _restated(inner, True) is not lower(inner):
-        first = _attempt(inner, outer, slotted=True)
+    first = prove_inside(inner, outer)
     if first:
         return first
     searched = search(inner, outer, network, seed=seed, effort=effort, progress=progress)
     if searched.counterexample:
         return Containment(inner, outer, search=searched)
     return next(filter(None, _further_attempts(inner, outer)), replace(first, search=searched))
+
+
+def prove_inside(inner: Spec, outer: Spec) -> Containment:
+    """The quick ways to a proof, for two specs on one network. Nothing is searched for."""
+    first = _attempt(inner, outer)
+    if not first and _restated(inner, True) is not lower(inner):
+        return _attempt(inner, outer, slotted=True)
+    return first
 
 
 def _finite(spec: Spec) -> Spec:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from diamond_sym.auditing.containment import prove_inside
 from diamond_sym.auditing.counterexample import Counterexample
 from diamond_sym.auditing.findings import Finding, channel_text, listed
 from diamond_sym.auditing.liveness import borrowed_time, dead_flows, dead_links
@@ -14,7 +15,7 @@ from diamond_sym.model.spec import Spec
 from diamond_sym.solving.point import Tuning, solve
 from diamond_sym.symbolic.cutset import cutset
 
-_EFFORT = 0.1  # of the search that `check` makes
+_EFFORT = 0.1  # of the search that `check` makes: enough for most slips
 
 
 def audit_inner(spec: Spec) -> Iterator[Finding]:
@@ -40,6 +41,8 @@ def audit_inner(spec: Spec) -> Iterator[Finding]:
 def _above_cutset(spec: Spec) -> Iterator[Finding]:
     try:
         found = refute(spec, cutset(), spec.network, effort=_EFFORT)
+        if not found and not prove_inside(spec, cutset().on(spec.network)):
+            found = refute(spec, cutset(), spec.network, seed=1)
     except DiamondError as error:
         message = f"The rates were not compared with the cut-set bound: {error}"
         remedy = "Compare them on channels of your own, with `diamond-sym region SPEC cutset`."

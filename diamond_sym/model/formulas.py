@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import NDArray
-from sympy import Basic, Number, Piecewise, Symbol, expand, log, true
+from sympy import Basic, Dummy, Number, Piecewise, Pow, Symbol, expand, log, true
 
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.errors import SpecError
@@ -151,7 +151,10 @@ def _operands(node: Basic) -> Iterable[Basic]:
     if isinstance(node, log):
         # The 1 is cancelled symbolically, so that a small x survives in log(1 + x).
         top, bottom = node.args[0].as_numer_denom()
-        return node.args[0], expand(top - bottom) / bottom
+        # What stands under a root is left alone: multiplied out, it may round to below zero.
+        roots = {p: Dummy() for p in node.atoms(Pow) if p.base.args and not p.exp.is_Integer}
+        less_one = expand((top - bottom).xreplace(roots))
+        return node.args[0], less_one.xreplace({name: p for p, name in roots.items()}) / bottom
     return node.args
 
 

@@ -90,7 +90,8 @@ def _state(program: Program, uses: list[_Use], others: list[Symbol]) -> State | 
     if any(links_in(row.terms.get(u, S.Zero)) for row, _ in uses for u in amounts):
         return None  # some of this time is an unknown's of the author's own
     own_rows = (row for row, _ in uses if not any(other in row.terms for other in others))
-    states = {flow.state for row in own_rows for flow in map(flow_of, row.terms) if flow}
+    columns = (column for row in own_rows for column in row.terms if column is not S.One)
+    states = {flow.state for flow in map(flow_of, columns) if flow}
     if len(states) == 1:
         return network.state(states.pop())
     if not named - {None} and any(may_fix_time(term) for _, term in uses):

@@ -140,6 +140,7 @@ def _is_ratio(term: Expr, ranges: Mapping[Symbol, object]) -> bool:
 
 def _product(polynomial: Expr) -> Expr:
     """A polynomial's factors, each turned so that its constant is not negative."""
+    polynomial = polynomial.expand() if polynomial.is_Add else polynomial
     number, factors = factor_list(polynomial) if polynomial.is_Add else (polynomial, [])
     turned: list[Expr] = []
     for factor, power in factors:

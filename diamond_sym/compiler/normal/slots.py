@@ -107,7 +107,7 @@ def _named(
             shown = [*own * (len(own) > 1), *([c for c in clocks if c in slot] or clocks[:1])]
             words = [mode_of(name)] * (len(own) == 1) + [_setting(c, slot, program) for c in shown]
             mode, state = ", ".join(filter(None, words)), len(own) == 1 and state_of(name)
-            name = with_part(unnamed_share(mode), split_part(name)[1])
+            name = with_part(unnamed_share(mode or None), split_part(name)[1])
             name = in_state(name, state) if state else name
         while name in taken or name in named:
             name = with_part(name, (split_part(name)[1] or 1) + 1)
