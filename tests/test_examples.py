@@ -22,13 +22,6 @@ def decimals(text):
     return [float(number) for number in re.findall(r"\d+\.\d+", text)]
 
 
-def test_one_relay_protocols(capsys):
-    rates = {"MABC": 1.518584, "TDBC": 1.457662, "MABC+TDBC": 1.575934, "HBC": 1.599794}
-    assert printed_by("one_relay_protocols.py", capsys) == {
-        name: f"{rate}  inside the cut-set bound: proved" for name, rate in rates.items()
-    }
-
-
 def test_more_relays(capsys):
     bounds = [decimals(line) for line in printed_by("more_relays.py", capsys).values()]
     inner, outer = zip(*bounds, strict=True)

@@ -103,6 +103,8 @@ def _draw(axes: Axes, region: Region, phase: float, look: dict[str, Any]) -> Lin
     ra, rb = np.transpose(region.corners)
     at_corners = np.append(0, np.hypot(np.diff(ra), np.diff(rb)).cumsum())
     at_marks = (np.arange(_MARKS) + phase) / _MARKS * at_corners[-1]
+    if not (region.max_ra and region.max_rb):  # on an axis, only a mark shows where it ends
+        at_marks = at_corners[-1:] * bool(region.max_ra)
     along = np.union1d(at_corners, at_marks)
     (curve,) = axes.plot(
         np.interp(along, at_corners, ra),
