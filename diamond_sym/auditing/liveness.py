@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from diamond_sym.auditing.findings import Finding, listed, state_text
 from diamond_sym.auditing.probes import Probes
@@ -21,7 +21,6 @@ from diamond_sym.model.network import Network, State, link_name
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import flow_of, gamma, is_share, links_in, mu, state_of, symbols_in
-from diamond_sym.model.timing import is_proportional
 
 
 class _Use(NamedTuple):
@@ -127,7 +126,7 @@ def _terms_by_state(row: Row) -> Iterator[tuple[Symbol, Expr, frozenset[str]]]:
     parts = Add.make_args(row.terms.get(S.One, S.Zero))
     curves = {part: frozenset(filter(is_share, symbols_in(part))) for part in parts}
     for curve, shares in curves.items():
-        if len(shares) == 1 and state_of(min(shares)) and is_proportional(curve, shares):
+        if len(shares) == 1 and state_of(min(shares)) and min(shares) in Mul.make_args(curve):
             yield min(shares), curve.xreplace(dict.fromkeys(shares, S.One)), links_in(curve)
     constant = Add(*(part for part in parts if not curves[part]))
     spare = [term for u, term in row.terms.items() if is_share(u) and not state_of(u)]

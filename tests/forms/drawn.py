@@ -27,8 +27,12 @@ def protocol(random):
                 if slip == "link" and random.random() < 0.4:
                     link = random.choice(network.links)
                 power = random.choice([eta, 1 - eta]) if is_tuned and sender == relay else 1
-                factor = random.choice([Rational(1, 3), Rational(7, 10), 1, 1, 1 + (slip == "factor")])
-                flows.append(F(sender, listener, state) if has_flows else Symbol(f"r_{source}{relay}"))
+                factor = random.choice(
+                    [Rational(1, 3), Rational(7, 10), 1, 1, 1 + (slip == "factor")]
+                )
+                flows.append(
+                    F(sender, listener, state) if has_flows else Symbol(f"r_{source}{relay}")
+                )
                 rows.append(flows[-1] <= factor * mu(state) * C(power * gamma(link)))
             if has_flows and not (slip == "leak" and random.random() < 0.5):
                 rows.append(Eq(*flows))
@@ -36,7 +40,9 @@ def protocol(random):
         rows.append(RATES[source] <= Add(*carried))
     spec = Spec("drawn", "inner", network, rows, {eta: (0, 1)} if is_tuned else {})
     one, other = random.sample(spec.shares, 2)
-    extra = random.choice([[], [], [], [Eq(one, other)], [one <= Rational(1, 5)], [one <= 2 * other]])
+    extra = random.choice(
+        [[], [], [], [Eq(one, other)], [one <= Rational(1, 5)], [one <= 2 * other]]
+    )
     return spec.replace(constraints=[rows, extra])
 
 

@@ -19,7 +19,10 @@ VALID = [
     for network in NETWORKS
     if ds.load(name).is_valid_on(network)
 ]
-INNER = [(name, network) for name, network in VALID if ds.load(name).kind == "inner"]
+ONE_RELAY = [
+    (n, "a1,b1,ab") for n in built_in_names() if ds.load(n).is_valid_on(ds.Network("a1,b1,ab"))
+]
+INNER = [(name, network) for name, network in VALID + ONE_RELAY if ds.load(name).kind == "inner"]
 WEIGHTS = st.sampled_from([(1, 0), (0, 1), (1, 1), (1, 3), (5, 2)])
 ANY_CHANNEL = st.sampled_from(NETWORKS).flatmap(channels)
 
@@ -64,7 +67,7 @@ def test_swapping_terminals_mirrors_and_swapping_relays_keeps(name, network, dat
     assert support(name, swapped(channel, "1", "2"), weights) == expected
 
 
-@pytest.mark.parametrize(("name", "network"), VALID)
+@pytest.mark.parametrize(("name", "network"), VALID + ONE_RELAY)
 @settings(max_examples=2)
 @given(st.data(), st.sampled_from(["symmetric", "sum"]))
 def test_a_solution_satisfies_the_sympy_constraints(name, network, data, objective):
@@ -76,7 +79,7 @@ def test_a_solution_satisfies_the_sympy_constraints(name, network, data, objecti
     assert min(values.values()) >= 0
     # Rows are linear in the unknowns, so each tuned part adds its own term.
     tuned = {Symbol(part.unknown) for part in solution.parts}
-    anywhere = {parameter: low for parameter, (low, _) in spec.tuning.items()}
+    anywhere = {parameter: min(low + 1, high) for parameter, (low, high) in spec.tuning.items()}
     points = [values | dict.fromkeys(tuned, 0) | anywhere]
     for part in solution.parts:
         own = {
@@ -127,6 +130,8 @@ def test_time_sharing_is_the_hull(first, second, network, data):
         ("joint-flow", "cutset-joint", "diamond"),
         ("nnc", "cutset-joint", "diamond"),
         ("cutset-joint", "cutset", "diamond"),
+        ("decode-forward+compress-forward", "cutset-joint", "a1,b1,ab"),
+        ("mabc+tdbc", "hbc", "a1,b1,ab"),
         ("ar-df", "ar-df-split", "interfering"),
     ],
 )

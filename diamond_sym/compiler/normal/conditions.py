@@ -27,6 +27,7 @@ from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.program import Matrix, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
+from diamond_sym.model.formulas import Array
 from diamond_sym.model.symbols import symbols_in
 from diamond_sym.symbolic.terms import substitute
 
@@ -186,9 +187,20 @@ def _held_at_zero(rows: Sequence[Row], program: Program) -> set[Symbol]:
     is_free = np.zeros(len(program.columns), bool)
     for sample in np.moveaxis(matrix.arrange(entries.reshape(len(entries), -1)), -1, 0):
         sample /= np.maximum(abs(sample).max(axis=1, keepdims=True), 1e-300)
-        _, sizes, directions = np.linalg.svd(sample)
-        is_free |= (abs(directions[np.count_nonzero(sizes > _RANK) :]) > _RANK).any(axis=0)
+        is_free |= _may_be_positive(sample)
     return {column for column, free in zip(program.columns, is_free, strict=True) if not free}
+
+
+def _may_be_positive(equations: Array) -> Array:
+    """The columns that neither the equations' rank holds at zero, nor a row of one sign."""
+    free, count = np.ones(equations.shape[1], bool), -1
+    while count != (count := free.sum()):
+        left = equations * free
+        is_one_sided = (left >= 0).all(axis=1) | (left <= 0).all(axis=1)
+        _, sizes, directions = np.linalg.svd(left)
+        free &= (abs(directions[np.count_nonzero(sizes > _RANK) :]) > _RANK).any(axis=0)
+        free &= ~left[is_one_sided].any(axis=0)
+    return free
 
 
 def _finite(low: float, high: float) -> tuple[float, float]:

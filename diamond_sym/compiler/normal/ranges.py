@@ -16,7 +16,7 @@ from diamond_sym.model.symbols import symbols_in
 _NEXT_TO_ZERO = 1e-30
 _NEXT_TO_OTHERS = 2.0**-51  # of the end: a float or two away
 _RISE = 1e-2  # between `NEARBY` and the end: more than a term with a finite limit has left to go
-_SAMPLES = 16
+_SAMPLES = 64
 
 
 def with_finite_ranges(program: Program) -> Program:
@@ -63,6 +63,9 @@ def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | 
         for symbol in sorted(formulas.symbols, key=str)
     }
 
+    for other in (symbol for symbol in values if symbol in program.tuning):  # in corners too
+        values[other][::2] = random.choice(program.tuning[other], _SAMPLES // 2)
+
     def at(value: float) -> Array:
         return formulas(values | {parameter: np.full(_SAMPLES, value)})
 
@@ -75,6 +78,7 @@ def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | 
         close, near = at(inside), at(end + inward * NEARBY * (high - low or abs(end) or 1))
         if (is_undefined & np.isfinite(close)).any():
             with np.errstate(all="ignore"):
+                close = np.where(np.isfinite(close), close, np.nan)
                 rises = list(map(any, close - near > _RISE * (1 + abs(near))))
             rows = [label for label, rising in zip(entries.values(), rises, strict=True) if rising]
             if low < high or not rows:
