@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -12,6 +12,7 @@ from diamond_sym.auditing.certificate import VerifiedCase, is_finite, verify
 from diamond_sym.auditing.certification import Obstacle, certify
 from diamond_sym.auditing.counterexample import Counterexample
 from diamond_sym.auditing.refutation import Progress, Search, require_searchable, search
+from diamond_sym.auditing.relaxation import relaxed
 from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
@@ -39,13 +40,10 @@ class Containment(Displayed):
     """If not proved: what the search for a counterexample covered."""
     obstacle: str = ""
     """If not refuted: why no proof was found."""
-    in_slots: bool = False
-    """If proved: whether the certificate is for `inner` with its rows on time alone solved."""
-
-    @property
-    def program(self) -> Program:
-        """The rows of `inner`, as the certificate numbers them."""
-        return _restated(self.inner, self.in_slots)
+    _program: Program | None = field(default=None, compare=False)
+    """If proved: the rows of `inner`, as the certificate numbers them."""
+    _is_relaxed: bool = False
+    """Whether those rows allow more than `inner` does."""
 
     @property
     def verdict(self) -> Verdict:
@@ -107,9 +105,11 @@ def check(
 
 def prove_inside(inner: Spec, outer: Spec) -> Containment:
     """The quick ways to a proof, for two specs on one network. Nothing is searched for."""
-    first = _attempt(inner, outer)
-    if not first and _restated(inner, True) is not lower(inner):
-        return _attempt(inner, outer, slotted=True)
+    first = _attempt(inner, lower(inner), outer)
+    if not first and _in_slots(inner) is not lower(inner):
+        first = _attempt(inner, _in_slots(inner), outer)
+    if not first and (larger := relaxed(_in_slots(inner))) is not _in_slots(inner):
+        return replace(_attempt(inner, larger, outer), _is_relaxed=True) or first
     return first
 
 
@@ -124,20 +124,17 @@ def _finite(spec: Spec) -> Spec:
 
 
 @lru_cache(maxsize=16)
-def _restated(spec: Spec, slotted: bool) -> Program:
+def _in_slots(spec: Spec) -> Program:
     """In slots, a fixed sum of rows can use an equation between shares at any SNR."""
-    return (slotted and in_slots(lower(spec))) or lower(spec)
+    return in_slots(lower(spec)) or lower(spec)
 
 
-def _attempt(
-    inner: Spec, outer: Spec, *, slotted: bool = False, by_cases: bool = False
-) -> Containment:
+def _attempt(inner: Spec, rows: Program, outer: Spec, *, by_cases: bool = False) -> Containment:
     """A proof, or what stands in its way. Only what the verifier accepts counts."""
-    programs = _restated(inner, slotted), lower(outer)
-    found = certify(*programs, by_cases=by_cases)
+    found = certify(rows, lower(outer), by_cases=by_cases)
     if isinstance(found, Obstacle):
         return Containment(inner, outer, obstacle=found.reason)
-    return Containment(inner, outer, verify(found, *programs), in_slots=slotted)
+    return Containment(inner, outer, verify(found, rows, lower(outer)), _program=rows)
 
 
 def _further_attempts(inner: Spec, outer: Spec) -> Iterator[Containment]:
@@ -145,6 +142,6 @@ def _further_attempts(inner: Spec, outer: Spec) -> Iterator[Containment]:
     if len(outer.unknowns) > 2 + len(outer.shares):
         # The outer flows may be no fixed sums of the inner unknowns. Then do without them.
         with suppress(LimitError, SpecError):
-            found = _attempt(inner, eliminate(outer), slotted=True)
+            found = _attempt(inner, _in_slots(inner), eliminate(outer))
             yield replace(found, outer=outer, without_flows=True)
-    yield _attempt(inner, outer, slotted=True, by_cases=True)
+    yield _attempt(inner, _in_slots(inner), outer, by_cases=True)

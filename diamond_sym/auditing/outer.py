@@ -47,8 +47,8 @@ def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
     program = lower(spec)
     bound = outer_bound(program)
     times = _own_times(program)
-    if times or not bound.states or (bound.fixes_time and not spec.shares):
-        yield _unnamed(times)
+    if times or program.is_curved or not bound.states or (bound.fixes_time and not spec.shares):
+        yield _unnamed(times, program)
         return
     yield from bound.unverified
     if bound.silent:
@@ -108,7 +108,11 @@ def _own_times(program: Program) -> list[Symbol]:
     return [unknown for unknown in program.columns if unknown in timed and is_own(unknown)]
 
 
-def _unnamed(times: Sequence[Symbol]) -> Finding:
+def _unnamed(times: Sequence[Symbol], program: Program) -> Finding:
+    if program.is_curved:
+        message = "No row was verified: a time share stands inside a function, as in no cut."
+        remedy = "Justify the rows by an argument of your own, or compare them with `check`."
+        return Finding("warning", "unnamed-states", message, remedy)
     time = f"the time {listed(times, ', ')}" if times else "which part of the time"
     return Finding(
         "warning",

@@ -79,7 +79,7 @@ def _as_json(result: Containment) -> dict[str, Any]:
 
 
 def _case_json(case: VerifiedCase, result: Containment) -> dict[str, Any]:
-    rows = result.program.rows
+    rows = result._program.rows if result._program else ()
     return {
         "conditions": list(map(plain, case.conditions)),
         "images": {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol
+from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol, log
 
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import is_share, symbols_in
@@ -56,12 +56,20 @@ class _Linearity(NamedTuple):
             return {S.One: term}
         if isinstance(term, Piecewise):
             return self._by_cases(term)
+        if isinstance(term, log) and (powers := self._powers(term.args[0])):
+            return add_forms(self.form(exponent * log(base)) for base, exponent in powers)
         if self._is_curve(term):
             return {S.One: term}
         if isinstance(term, Min | Max):
             return self._extremum(term)
         inside = ", ".join(sorted(map(str, symbols_in(term) & self.unknowns)))
         raise SpecError(f"{term} is nonlinear in {inside}, {_WAY_OUT}")
+
+    def _powers(self, product: Expr) -> list[tuple[Expr, Expr]]:
+        """The factors of a product whose unknowns are all in exponents, as in `(1 + x)**mu`."""
+        powers = [factor.as_base_exp() for factor in Mul.make_args(product)]
+        is_plain = all(not symbols_in(b) & self.unknowns and b.is_nonnegative for b, _ in powers)
+        return powers if is_plain else []
 
     def _is_curve(self, term: Expr) -> bool:
         return self.allow_curves and is_curved(term, self.unknowns)

@@ -137,6 +137,11 @@ class Program:
         own = set(parameters)
         return [p.name for p in self.parameters if own & symbols_in(self.meanings[p])]
 
+    @cached_property
+    def is_curved(self) -> bool:
+        """Whether some of its parameters are the ratios of shares that stand inside a function."""
+        return bool(self.parameters_in(self.uses.values()))
+
     def no_limit_at(self, end: OpenEnd) -> str:
         """The error for a rate that may have no limit at an open end."""
         names = " and ".join(self.written_as([end.parameter])) or "a time share"

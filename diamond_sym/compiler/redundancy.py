@@ -28,7 +28,7 @@ def without_redundancy(covering: Covering) -> Covering:
     samples = _sampled(Matrix(covering.rows, columns), covering.tuning)
     # An empty row comes first: what follows from it always holds.
     rows: list[Mapping[Any, Expr]] = [{}, *covering.rows]
-    needed = _least(rows, np.vstack([0 * samples[:1], samples]), covering.tuning)
+    needed = _least(rows, np.vstack([np.zeros_like(samples[:1]), samples]), covering.tuning)
     needed = [index - 1 for index in needed if index] or [0]
 
     tuned = {index for knob in covering.knobs for index in knob.columns}

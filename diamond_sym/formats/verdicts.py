@@ -64,7 +64,8 @@ def as_constraint(row: Row) -> Constraint:
 
 
 def _certificate(result: Containment, markup: Markup) -> Iterator[Block]:
-    write, rows = markup.notation.write, result.program.rows
+    restated = result._program or lower(result.inner)
+    write, rows = markup.notation.write, restated.rows
     inner, outer = markup.text(result.inner.name), markup.text(result.outer.name)
     deductions = [deduction for case in result.certificate for deduction in case.deductions]
     used = sorted({k for deduction in deductions for k in deduction.multipliers})
@@ -75,8 +76,13 @@ def _certificate(result: Containment, markup: Markup) -> Iterator[Block]:
         yield markup.paragraph(
             f"The flows of {outer} are eliminated first, which leaves its region as it is."
         )
-    for program in (result.program, *[lower(result.outer)] * (not result.without_flows)):
+    for program in (restated, *[lower(result.outer)] * (not result.without_flows)):
         yield from _restated(program, markup)
+    if result._is_relaxed:
+        yield markup.paragraph(
+            "Where a parameter weighs capacities, a primed share takes over the part of the time "
+            "that it stands for. The parameter stays free inside them, which can only add points."
+        )
     if used:
         yield markup.paragraph(f"The proof uses these rows of {inner}:")
         yield markup.equations(
@@ -231,7 +237,7 @@ def _counterexample(result: Containment, found: Counterexample, markup: Markup) 
 
 def _search(result: Containment, search: Search, markup: Markup) -> Iterator[Block]:
     tuning = ", with tuning inside its box, on its faces and at its corners"
-    tuning *= bool(result.program.tuning)
+    tuning *= bool(lower(result.inner).tuning)
     lines = [
         f"Searched with seed {search.seed}: {search.trials:,} trials of a channel and a direction"
         f"{tuning}. SNRs ran from -{FARTHEST_DB:g} to {FARTHEST_DB:g} "

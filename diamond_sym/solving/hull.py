@@ -11,7 +11,7 @@ import numpy as np
 from diamond_sym.compiler.covering import Covering
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
-from diamond_sym.model.errors import SpecError
+from diamond_sym.model.errors import SolveError, SpecError
 from diamond_sym.model.formulas import Array
 from diamond_sym.model.symbols import gamma
 from diamond_sym.solving.ceiling import ceiling
@@ -20,6 +20,7 @@ from diamond_sym.solving.simplex import Indices, solve_batch
 from diamond_sym.solving.tuning import ACCURACY, Tuned, tune
 
 _CHORDS = 40
+_LOOSE = 1e-5
 
 
 class Candidate(NamedTuple):
@@ -130,7 +131,17 @@ class Hull:
             is_rising = end.rising_row and end.parameter in piece.tuning
             if is_rising and (is_outer or piece.split or _still_grows(problems, tuned, end)):
                 raise SpecError(self.program.no_limit_at(end))
-        return tuned, ceiling(problems, tuned, accuracy) if is_outer else tuned.best.value
+        if not is_outer:
+            return tuned, tuned.best.value
+        bound, value = ceiling(problems, tuned, accuracy), tuned.best.value
+        if self.program.is_curved and (bound > value * (1 + max(_LOOSE, 50 * accuracy))).any():
+            lane = (bound - value).argmax()
+            raise SolveError(
+                f"{self.program.name}: with time shares inside functions, this outer bound could "
+                f"be placed only between {value[lane]:.7g} and {bound[lane]:.7g}. Declare it an "
+                "inner bound to get the lower number, which a schedule attains."
+            )
+        return tuned, bound
 
 
 def _still_grows(problems: Problems, tuned: Tuned, end: OpenEnd) -> bool:

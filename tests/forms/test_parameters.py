@@ -101,3 +101,19 @@ def test_a_sweep_names_the_channel_that_is_infeasible():
     spec = one_way(R_a <= mu("a") * C(x), R_a <= down * C(y), R_a >= 1)
     with pytest.raises(ds.SolveError, match=r"a1=-3.5,b1=15 dB"):
         ds.sweep(spec, {"a1": np.array([10, 20, -3.5]), "b1": 15}, "ra")
+
+
+def test_a_parameter_held_where_a_term_has_no_limit_is_refused():
+    spec = one_way(R_a <= C(x / (1 + q)) / 2, C((1 + x) / q) <= C(y) + R_a, q=(0, oo))
+    with pytest.raises(ds.SpecError, match=r"not a finite number at .*q = 0"):
+        ds.solve(spec, CHANNEL, "ra", tuning={"q": 0})
+
+
+def test_a_total_power_shared_between_two_slots():
+    rows = R_a <= q * C(alpha * x), R_a <= (1 - q) * C(beta * y), Eq(q * alpha + (1 - q) * beta, 1)
+    spec = one_way(*rows, q=(0, 1), alpha=(0, oo), beta=(0, oo))
+    time, energy = np.meshgrid(*[np.linspace(0.2, 0.8, 2001)] * 2)
+    first = time * np.log2(1 + 10 * energy / time)
+    second = (1 - time) * np.log2(1 + 10**0.7 * (1 - energy) / (1 - time))
+    on_grid = np.minimum(first, second).max()
+    assert on_grid <= ds.solve(spec, CHANNEL, "ra").ra <= on_grid * (1 + 1e-4)

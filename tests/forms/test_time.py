@@ -225,3 +225,31 @@ def test_the_slots_are_the_corners_of_the_schedules(seed):
         best = linprog(-gain, -np.array(table[1:]), [0, 0], [table[0], [1] * 5], [0, 1])
         assert best.success == bool(slots)
         assert not slots or max(gain @ slot for slot in slots) == pytest.approx(-best.fun)
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(1, "proved"), (1.5, "refuted")])
+def test_a_parameter_that_divides_time_and_stands_inside_a_capacity(gain, verdict):
+    rows = R_a <= u * C(gain * u * x), R_a <= (1 - u) * C((1 - u) * y)
+    assert ds.check(one_way(*rows, tuning={u: (0, 1)}), ds.cutset()).verdict == verdict
+
+
+def test_a_share_in_an_exponent_under_a_logarithm_is_a_factor():
+    spec = one_way(R_a <= log((1 + x) ** up, 2), R_a <= log((1 + y) ** down, 2))
+    assert ds.solve(spec, HOPS, "ra").ra == pytest.approx(X * Y / (X + Y), rel=1e-9)
+    assert ds.check(spec, ds.cutset())
+
+
+def test_an_outer_bound_with_curved_time_is_tight_at_low_snr():
+    spec = one_way(R_a <= up * C(x / up), R_a <= down * C(y / down), kind="outer")
+    first, second = 10**-3, 10**-2.5
+    best, _ = peak(
+        lambda t: min(t * math.log2(1 + first / t), (1 - t) * math.log2(1 + second / (1 - t)))
+    )
+    channel = ds.Channel.from_db({"a1": -30, "b1": -25})
+    assert ds.solve(spec, channel, "ra").ra == pytest.approx(best, rel=1e-5)
+    assert codes(spec) == {"unnamed-states"}
+
+
+def test_slots_that_are_no_linear_function_of_a_parameter_accuse_no_row():
+    rows = R_a <= u**2 * C(x), R_a <= (1 - u**2) * C(y)
+    assert codes(one_way(*rows, kind="outer", tuning={u: (0, 1)})) == {"unnamed-states"}

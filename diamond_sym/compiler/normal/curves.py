@@ -13,12 +13,13 @@ from sympy import Add, Dummy, Expr, S, Symbol
 
 from diamond_sym.compiler.normal.restating import factored, fresh, with_columns
 from diamond_sym.compiler.normal.slots import in_slots
-from diamond_sym.compiler.program import Program
+from diamond_sym.compiler.program import IDLE, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import linked
 from diamond_sym.model.symbols import split_part, symbols_in, unnamed_share, with_part
 from diamond_sym.model.timing import is_proportional
+from diamond_sym.symbolic.prover import is_proved
 from diamond_sym.symbolic.terms import substitute
 
 
@@ -26,7 +27,7 @@ def without_curves(program: Program) -> Program:
     """`program` with no term left that is curved in the shares."""
     if not _curves(program):
         return program
-    program = in_slots(program) or program
+    program = _without_idle_time(in_slots(program) or program)
     shares = frozenset(program.shares)
     # A curve that is not in proportion to its own shares depends on their part of all the time.
     groups = linked(
@@ -42,6 +43,26 @@ def _curves(program: Program) -> list[Expr]:
     return [
         c for row in program.rows if S.One in row.terms for c in Add.make_args(row.terms[S.One])
     ]
+
+
+def _without_idle_time(program: Program) -> Program:
+    """Where more time provably never hurts, idle time would only be one more ratio to search."""
+    idle = symbols_in(program.uses.get(IDLE, S.Zero))
+    used, less = [share for share in program.shares if share not in idle], Dummy()
+    ranges = {**program.ranges, **dict.fromkeys((*used, less), (S.Zero, S.One))}
+
+    def gains(row: Row) -> bool:
+        curve = row.terms.get(S.One, S.Zero)
+        shorter = substitute(curve, {share: less * share for share in used})
+        return row.symbols.isdisjoint(program.shares) or (
+            not row.is_equality
+            and row.symbols.isdisjoint(idle)
+            and all(is_proved(0, row.terms[s], ranges) for s in used if s in row.terms)
+            and is_proved(shorter, curve, ranges)
+        )
+
+    is_needless = idle and used and idle <= {*program.shares} and all(map(gains, program.rows))
+    return with_columns(program, idle, {}, are_shares=True) if is_needless else program
 
 
 def _merged(program: Program, group: Sequence[Symbol]) -> Program:

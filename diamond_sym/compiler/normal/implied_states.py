@@ -21,6 +21,7 @@ from diamond_sym.model.symbols import (
     RATES,
     flow_of,
     is_rate,
+    link_of,
     links_in,
     mode_of,
     mu,
@@ -61,8 +62,13 @@ def with_implied_states(program: Program) -> Program:
 
 
 def may_fix_time(term: Expr) -> bool:
-    """Whether a term holds a fraction of a capacity, which may be the length of a slot."""
-    return any(links_in(t) and size_of(w * t) < 1 for t, w in terms_of(term).items() if w > 0)
+    """Whether a fraction or a parameter weighs a capacity in a term: it may be a slot's length."""
+    return any(
+        size_of(weight * part) < 1
+        or any(symbols_in(f) and not any(map(link_of, symbols_in(f))) for f in Mul.make_args(part))
+        for part, weight in terms_of(term).items()
+        if weight > 0 and links_in(part)
+    )
 
 
 def _uses(program: Program, share: Symbol, others: list[Symbol]) -> Iterator[_Use]:
@@ -78,7 +84,8 @@ def _uses(program: Program, share: Symbol, others: list[Symbol]) -> Iterator[_Us
         ]
         term = Add(row.terms.get(share, S.Zero), *curves)
         is_on_amounts = not row.terms.keys() <= {*program.shares, S.One}
-        if links_in(term) or (term != 0 and is_on_amounts and not row.terms.keys() >= {*others}):
+        is_on_all = others and row.terms.keys() >= {*others}
+        if links_in(term) or (term != 0 and is_on_amounts and not is_on_all):
             yield _Use(row, term)
 
 

@@ -131,7 +131,10 @@ class Isolation(NamedTuple):
         values = {symbol: 2 + index / 7 for index, symbol in enumerate(formulas.symbols)}
         sides = formulas(values | dict(zip(varying, points.T, strict=True)))
         is_mixed = (sides > 0).any(axis=1) & (sides < 0).any(axis=1)
-        if (abs(sides) < 1e-12).all(axis=0).any() or (is_mixed | ~sides.any(axis=1)).all():
+        there = sides[1, abs(sides[0]) < 1e-12]
+        # Where the value passes through zero, the points around have every x as their limit.
+        is_lost = (abs(there) < 1e-12).any() and not there.min() < -1e-12 < 1e-12 < there.max()
+        if is_lost or (is_mixed | ~sides.any(axis=1)).all():
             raise Entangled
 
 

@@ -79,8 +79,9 @@ def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | 
         if (is_undefined & np.isfinite(close)).any():
             with np.errstate(all="ignore"):
                 close = np.where(np.isfinite(close), close, np.nan)
-                rises = list(map(any, close - near > _RISE * (1 + abs(near))))
+                change = (close - near) / (1 + abs(near))
+            rises = list(map(any, change > _RISE))
             rows = [label for label, rising in zip(entries.values(), rises, strict=True) if rising]
-            if low < high or not rows:
+            if low < high or not (abs(change) > _RISE).any():
                 return OpenEnd(parameter, is_upper, inside, rows[0] if rows else "")
     return None
