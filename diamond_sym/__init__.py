@@ -6,14 +6,13 @@ channels, `audit` it, `check` it against another at every SNR, and print it with
 
 from typing import TYPE_CHECKING
 
-import diamond_sym.formats.notebook  # noqa: F401 - registers the display in Jupyter
+import diamond_sym.printing.notebook  # noqa: F401 - registers the display in Jupyter
 from diamond_sym.auditing.audit import audit
-from diamond_sym.auditing.containment import Containment, check
 from diamond_sym.auditing.findings import Finding
+from diamond_sym.comparing.containment import Containment, check
 from diamond_sym.compiler.projection import eliminate
-from diamond_sym.formats.latex import latex
-from diamond_sym.formats.loading import load
-from diamond_sym.formats.tables import cuts_table, dominance_table, rates_table, schedule_table
+from diamond_sym.deriving.cutset import cut_capacity, cutset
+from diamond_sym.deriving.dominance import dominance
 from diamond_sym.model.capacity import C
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.compose import time_share
@@ -29,15 +28,16 @@ from diamond_sym.model.errors import (
 from diamond_sym.model.network import Cut, Network, State
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import F, R_a, R_b, gamma, mu
+from diamond_sym.printing.latex.document import latex
+from diamond_sym.printing.tables import cuts_table, dominance_table, rates_table, schedule_table
+from diamond_sym.proving.prover import Proof, prove
+from diamond_sym.reading.loading import load
 from diamond_sym.solving.boundary import region
 from diamond_sym.solving.closed_form import ClosedForm, closed_form
 from diamond_sym.solving.point import solve, to_pulp
 from diamond_sym.solving.region import Region
 from diamond_sym.solving.solution import Solution
-from diamond_sym.solving.sweep import sweep
-from diamond_sym.symbolic.cutset import cut_capacity, cutset
-from diamond_sym.symbolic.dominance import dominance
-from diamond_sym.symbolic.prover import Proof, prove
+from diamond_sym.sweeping.sweep import sweep
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
@@ -101,6 +101,6 @@ def plot(
     title: str | None = None,
 ) -> "Figure":
     """Draw regions on equal scales, and save them to `path` if there is one."""
-    from diamond_sym.reports.region_plot import plot_regions  # only plotting loads matplotlib
+    from diamond_sym.plotting.regions import plot_regions  # only plotting loads matplotlib
 
     return plot_regions(regions, path, title=title)

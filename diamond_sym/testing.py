@@ -16,11 +16,11 @@ from itertools import combinations, pairwise
 
 from hypothesis import strategies as st
 
-from diamond_sym.formats.loading import load
 from diamond_sym.model.channel import MAX_DB, OFF, Channel
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import MAX_RELAYS, Network, link_name
 from diamond_sym.model.spec import NetworkLike, Spec
+from diamond_sym.reading.loading import load
 from diamond_sym.solving.boundary import region
 from diamond_sym.solving.region import ACCURACY
 

@@ -1,1 +1,1 @@
-"""Findings on a constraint set, and containment of one region in another."""
+"""Findings on a constraint set. `audit.py` puts the checks in order."""

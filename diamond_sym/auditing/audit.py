@@ -10,8 +10,8 @@ import numpy as np
 
 from diamond_sym.auditing.findings import SEVERITIES, Finding, channel_text, listed
 from diamond_sym.auditing.halves import mixed_halves
-from diamond_sym.auditing.inner import audit_inner
-from diamond_sym.auditing.outer import audit_outer
+from diamond_sym.auditing.inner.checks import audit_inner
+from diamond_sym.auditing.outer.checks import audit_outer
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.redundancy import redundant_rows
 from diamond_sym.auditing.symmetry import broken_symmetry

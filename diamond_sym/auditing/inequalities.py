@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Rational
 
+from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.constraint import Row
-from diamond_sym.model.formulas import Array
 
 _SLACK = 1e-7  # the solver's own tolerance, on rows scaled to 1
 

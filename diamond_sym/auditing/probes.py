@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Symbol
 
+from diamond_sym.arithmetic.formulas import Array, Formulas
 from diamond_sym.compiler.program import Matrix
-from diamond_sym.model.formulas import Array, Formulas
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import gamma

@@ -14,7 +14,7 @@ from diamond_sym.auditing.probes import Probes
 from diamond_sym.compiler.passes import lower
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.spec import Ranges, Spec
-from diamond_sym.symbolic.prover import prove
+from diamond_sym.proving.prover import prove
 
 _SOME_PROBES = slice(None, None, 2)
 

@@ -10,13 +10,13 @@ from typing import Literal
 import numpy as np
 from sympy import Expr, Rational, Symbol
 
-from diamond_sym.auditing import precise
+from diamond_sym.arithmetic import precise
+from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.intervals import Interval, enclose
 from diamond_sym.auditing.probes import Probes, within
-from diamond_sym.model.formulas import Array, Formulas
-from diamond_sym.model.intervals import Interval, enclose
 from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import gamma, symbols_in
-from diamond_sym.symbolic.prover import is_proved, prove
+from diamond_sym.proving.prover import is_proved, prove
 
 ROUNDING = 1e-9
 """Values that differ by less than this fraction count as equal."""

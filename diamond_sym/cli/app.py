@@ -98,7 +98,7 @@ def _run(argv: list[str]) -> int:
         return 0
     if argv[0] not in COMMANDS:
         raise unknown_name("command", argv[0], COMMANDS)
-    command = importlib.import_module(f"diamond_sym.cli.{argv[0]}")
+    command = importlib.import_module(f"diamond_sym.cli.commands.{argv[0]}")
     parser = _Parser(
         prog=f"diamond-sym {argv[0]}",
         description=command.__doc__,

@@ -10,13 +10,13 @@ from diamond_sym.cli import console
 from diamond_sym.compiler.objective import OBJECTIVES
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import Program
-from diamond_sym.formats.latex import document
-from diamond_sym.formats.loading import load
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel, parse_levels, plain_signs
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import ONE_WAY_LINK, Network
 from diamond_sym.model.spec import Kind, Spec
-from diamond_sym.solving.optimum import DEFAULT_SOLVER
+from diamond_sym.printing.latex.document import document
+from diamond_sym.reading.loading import load
+from diamond_sym.solving.linear.optimum import DEFAULT_SOLVER
 
 SPEC_HELP = "a built-in name, X+Y, a .py file that defines `spec`, or FILE.tex:LABEL or :LINE"
 

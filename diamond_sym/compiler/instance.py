@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Symbol
 
+from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.program import Program
-from diamond_sym.model.formulas import Array
 from diamond_sym.model.symbols import R_a, R_b, gamma
 
 Values = Mapping[Symbol, float]

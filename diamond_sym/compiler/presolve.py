@@ -15,10 +15,10 @@ from itertools import chain, product
 
 from sympy import Add, Expr, Rational, S, Symbol
 
+from diamond_sym.arithmetic.intervals import sign_of
 from diamond_sym.compiler.covering import DEMANDS, Covering
 from diamond_sym.compiler.program import Program
-from diamond_sym.compiler.redundancy import without_redundancy
-from diamond_sym.model.intervals import sign_of
+from diamond_sym.compiler.pruning import without_redundancy
 from diamond_sym.model.network import linked
 from diamond_sym.model.symbols import RATES
 

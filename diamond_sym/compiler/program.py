@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from sympy import Expr, Piecewise, S, Symbol, sign
 
+from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.intervals import sign_of
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
-from diamond_sym.model.formulas import Array, Formulas
-from diamond_sym.model.intervals import sign_of
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind, Ranges
 from diamond_sym.model.symbols import link_of, symbols_in

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from sympy import Add, S
 
 from diamond_sym.compiler.passes import as_written
+from diamond_sym.deriving.elimination import eliminate_unknowns
 from diamond_sym.model.constraint import Constraint, Row
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.spec import NetworkLike, Ranges, Spec
 from diamond_sym.model.symbols import RATES, R_a, R_b
-from diamond_sym.symbolic.elimination import eliminate_unknowns
-from diamond_sym.symbolic.prover import is_proved
+from diamond_sym.proving.prover import is_proved
 
 
 def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:

@@ -13,8 +13,8 @@ from itertools import count
 from sympy import Add, Basic, Dummy, I, Indexed, Mul, Piecewise, Product, Sum, Symbol, exp, log
 from sympy.core.function import Application
 
+from diamond_sym.arithmetic.formulas import FLOATS
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.formulas import FLOATS
 from diamond_sym.model.symbols import is_own, kinds_in, symbols_in
 
 MAX_TERMS = 4096

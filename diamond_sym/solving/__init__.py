@@ -1,1 +1,1 @@
-"""Numbers from a compiled spec: one point, a region, or a sweep over many channels."""
+"""Numbers from a compiled spec on one channel: a point, a region or a closed form."""

@@ -13,21 +13,21 @@ from itertools import pairwise
 
 import numpy as np
 
+from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.instance import Setting, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES, Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.formulas import Array
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
-from diamond_sym.solving.hull import Best
-from diamond_sym.solving.optimum import DEFAULT_SOLVER, find_optimum
+from diamond_sym.solving.linear.optimum import DEFAULT_SOLVER, find_optimum
 from diamond_sym.solving.region import Point, Region
-from diamond_sym.solving.settings import on_one_channel, require_solvable, settings_of
 from diamond_sym.solving.translation import Vertex
-from diamond_sym.solving.tuning import ACCURACY
+from diamond_sym.solving.tuning.hull import Best
+from diamond_sym.solving.tuning.search import ACCURACY
+from diamond_sym.solving.tuning.settings import on_one_channel, require_solvable, settings_of
 
 Support = Callable[[Array], Array]
 """For weights (2, n), rate pairs (2, n) that maximise the weighted sums."""

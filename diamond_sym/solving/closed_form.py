@@ -12,22 +12,22 @@ import numpy as np
 from sympy import QQ, Expr, Mul, Rational, S, Symbol
 from sympy.polys.rings import PolyElement, PolyRing
 
+from diamond_sym.arithmetic.formulas import Formulas
+from diamond_sym.arithmetic.terms import Terms, substitute, terms_of
 from diamond_sym.compiler.instance import Column, LinearProgram, Setting, instantiate
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
+from diamond_sym.deriving.sign_conditions import Signs, factors_of, variables_of
 from diamond_sym.model.constraint import Constraint, Sense
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.errors import LimitError, SolveError
-from diamond_sym.model.formulas import Formulas
 from diamond_sym.model.symbols import R_a, R_b, gamma, state_of, symbols_in
-from diamond_sym.solving.basis import CONSTANT, Solved, optimal_basis, solve_basis
-from diamond_sym.solving.optimum import find_optimum
-from diamond_sym.solving.settings import best_settings
+from diamond_sym.proving.proof import Effort, Exhausted
+from diamond_sym.solving.linear.basis import CONSTANT, Solved, optimal_basis, solve_basis
+from diamond_sym.solving.linear.optimum import find_optimum
 from diamond_sym.solving.solution import Solution
-from diamond_sym.symbolic.conditions import Signs, factors_of, variables_of
-from diamond_sym.symbolic.proof import Effort, Exhausted
-from diamond_sym.symbolic.terms import Terms, substitute, terms_of
+from diamond_sym.solving.tuning.settings import best_settings
 
 MAX_TERMS = 300
 MAX_ENTRIES = 20_000

@@ -18,10 +18,10 @@ from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError, SolveError, unknown_name
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
-from diamond_sym.solving.optimum import DEFAULT_SOLVER, Optimum, find_optimum, rescale
-from diamond_sym.solving.settings import best_settings
+from diamond_sym.solving.linear.optimum import DEFAULT_SOLVER, Optimum, find_optimum, rescale
 from diamond_sym.solving.solution import Solution
 from diamond_sym.solving.translation import Vertex
+from diamond_sym.solving.tuning.settings import best_settings
 
 Tuning = Mapping[Symbol | str, float]
 

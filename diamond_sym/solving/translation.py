@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from diamond_sym.arithmetic.formulas import Array, Formulas
 from diamond_sym.compiler.instance import Column, LinearProgram, Values
 from diamond_sym.compiler.program import IDLE, Program
-from diamond_sym.model.formulas import Array, Formulas
 from diamond_sym.model.symbols import flow_of, gamma, is_share, state_of, symbols_in
 
 _NEGLIGIBLE_PRICE = 1e-12

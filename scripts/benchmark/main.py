@@ -19,8 +19,8 @@ import numpy as np
 from peers import CBC, SLOW_PEERS, Problems, Timed, highspy_loop
 
 import diamond_sym as ds
-from diamond_sym.solving.sources import Rayleigh
-from diamond_sym.solving.sweep import sweep
+from diamond_sym.sweeping.sources import Rayleigh
+from diamond_sym.sweeping.sweep import sweep
 
 SPECS = ("cutset", "cf-cmac", "cf-bc")
 CHANNEL, SEED = "I", 1

@@ -2,10 +2,10 @@ import pytest
 from sympy import Eq, Min, Rational, Symbol, log
 
 from diamond_sym import C, Channel, F, R_a, R_b, Spec, gamma, load, mu, region
-from diamond_sym.auditing import inner
 from diamond_sym.auditing.audit import audit
-from diamond_sym.formats.loading import built_in_names
+from diamond_sym.auditing.inner import checks as inner
 from diamond_sym.model.spec import Note
+from diamond_sym.reading.loading import built_in_names
 from tests.auditing.slips import found, only, with_row
 
 a1, b1, a2, b2 = map(gamma, ("a1", "b1", "a2", "b2"))

@@ -12,7 +12,7 @@ from diamond_sym.auditing import shortfall
 from diamond_sym.auditing.audit import MAX_RELAYS, audit
 from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.symbols import link_of, state_of
-from diamond_sym.symbolic.prover import Proof
+from diamond_sym.proving.prover import Proof
 from tests.auditing.slips import found, only, unlabelled, with_row
 
 a1, b1, a2, b2 = map(gamma, ("a1", "b1", "a2", "b2"))

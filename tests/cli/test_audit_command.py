@@ -60,7 +60,7 @@ def test_a_repair_is_reported_once(cli):
 
 
 def test_the_manual_lists_every_code():
-    sources = Path(diamond_sym.auditing.__file__).parent.glob("*.py")
+    sources = Path(diamond_sym.auditing.__file__).parent.rglob("*.py")
     pattern = r'Finding\(\s*"[^,]+,\s+"([a-z-]+)",'
     codes = {code for path in sources for code in re.findall(pattern, path.read_text("utf-8"))}
     manual = (Path(__file__).parents[2] / "docs" / "auditing.md").read_text("utf-8")

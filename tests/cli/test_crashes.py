@@ -11,7 +11,7 @@ def failing(monkeypatch, error):
     def run(args):
         raise error
 
-    monkeypatch.setattr("diamond_sym.cli.check.run", run)
+    monkeypatch.setattr("diamond_sym.cli.commands.check.run", run)
 
 
 @pytest.mark.parametrize("error", [TypeError("odd"), MemoryError(), SystemExit(1), SystemExit(0)])

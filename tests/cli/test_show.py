@@ -1,6 +1,6 @@
 import pytest
 
-from diamond_sym.formats.loading import built_in_names
+from diamond_sym.reading.loading import built_in_names
 
 
 def rows(cli, *arguments):

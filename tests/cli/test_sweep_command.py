@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import diamond_sym as ds
-from diamond_sym.cli import sweep as command
-from diamond_sym.solving import spool, workers
+from diamond_sym.cli.commands import sweep as command
+from diamond_sym.sweeping import disk_columns, workers
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference_values.json").read_text())
 FADING = ("sweep", "cutset", "--channel", "I", "--rayleigh")
@@ -111,7 +111,7 @@ def test_a_plot_is_written(cli, source):
 
 
 def test_memory_does_not_grow_with_the_channels(cli, monkeypatch):
-    monkeypatch.setattr(spool, "_IN_MEMORY", 1)
+    monkeypatch.setattr(disk_columns, "_IN_MEMORY", 1)
     peaks = []
     for count in (2**17, 2**19):
         tracemalloc.start()

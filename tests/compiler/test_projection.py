@@ -8,7 +8,7 @@ from sympy import Eq, Rational, Symbol, symbols
 
 import diamond_sym as ds
 from diamond_sym import C, R_a, R_b, gamma, mu
-from diamond_sym.symbolic.elimination import MAX_ROWS
+from diamond_sym.deriving.elimination import MAX_ROWS
 from diamond_sym.testing import assert_contained, channels
 
 a1, b1, a2, b2 = map(gamma, ("a1", "b1", "a2", "b2"))

@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 import diamond_sym as ds
-from diamond_sym.formats.loading import built_in_names
+from diamond_sym.reading.loading import built_in_names
 from tests.forms import drawn
 from tests.forms.rewrites import REWRITES, rewritten
 

@@ -7,7 +7,7 @@ from sympy import Rational, Symbol, cancel, symbols
 
 import diamond_sym as ds
 from diamond_sym import C, R_a, R_b, gamma, mu
-from diamond_sym.model.formulas import Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.testing import channels
 
 HOLDS = {"<=": operator.le, "<": operator.lt}

@@ -14,8 +14,8 @@ from diamond_sym import C, F, R_a, R_b, Spec, gamma, mu
 from diamond_sym.compiler.instance import Setting, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES
 from diamond_sym.compiler.passes import lower
-from diamond_sym.solving.exact import solve_exactly
-from diamond_sym.solving.optimum import find_optimum, is_certified
+from diamond_sym.solving.linear.exact import solve_exactly
+from diamond_sym.solving.linear.optimum import find_optimum, is_certified
 from diamond_sym.testing import channels
 
 A, B = C(gamma("a1")), C(gamma("b1"))

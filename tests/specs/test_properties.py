@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sympy import Symbol
 
 import diamond_sym as ds
-from diamond_sym.formats.loading import built_in_names
+from diamond_sym.reading.loading import built_in_names
 from diamond_sym.solving.boundary import convex_corners
 from diamond_sym.testing import channels, networks
 

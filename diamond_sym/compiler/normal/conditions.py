@@ -14,6 +14,8 @@ from itertools import product
 import numpy as np
 from sympy import Expr, Max, Min, S, Symbol
 
+from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.arithmetic.terms import substitute
 from diamond_sym.compiler.normal.isolation import (
     AT_LEAST,
     AT_MOST,
@@ -27,9 +29,7 @@ from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.program import Matrix, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
-from diamond_sym.model.formulas import Array
 from diamond_sym.model.symbols import symbols_in
-from diamond_sym.symbolic.terms import substitute
 
 _SAMPLES = 8
 _RANK = 1e-9  # a singular value below this, of rows scaled to 1, counts as zero

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from sympy import Add, Dummy, Expr, S, Symbol
 
+from diamond_sym.arithmetic.terms import substitute
 from diamond_sym.compiler.normal.restating import factored, fresh, with_columns
 from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.program import IDLE, Program
@@ -19,8 +20,7 @@ from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import linked
 from diamond_sym.model.symbols import split_part, symbols_in, unnamed_share, with_part
 from diamond_sym.model.timing import is_proportional
-from diamond_sym.symbolic.prover import is_proved
-from diamond_sym.symbolic.terms import substitute
+from diamond_sym.proving.prover import is_proved
 
 
 def without_curves(program: Program) -> Program:

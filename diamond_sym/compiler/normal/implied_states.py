@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Mul, S, Symbol
 
+from diamond_sym.arithmetic.terms import substitute, terms_of
 from diamond_sym.compiler.normal.numbers import size_of
 from diamond_sym.compiler.normal.restating import separate_parts, with_columns
 from diamond_sym.compiler.program import IDLE, Program
@@ -30,7 +31,6 @@ from diamond_sym.model.symbols import (
     symbols_in,
     with_part,
 )
-from diamond_sym.symbolic.terms import substitute, terms_of
 
 
 class _Use(NamedTuple):

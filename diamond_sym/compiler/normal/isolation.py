@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Abs, Expr, Max, Mul, S, Symbol, exp, log
 
+from diamond_sym.arithmetic.formulas import Formulas
+from diamond_sym.arithmetic.terms import terms_of
 from diamond_sym.model.capacity import C
-from diamond_sym.model.formulas import Formulas
 from diamond_sym.model.symbols import symbols_in
-from diamond_sym.symbolic.prover import is_proved
-from diamond_sym.symbolic.terms import terms_of
+from diamond_sym.proving.prover import is_proved
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
 

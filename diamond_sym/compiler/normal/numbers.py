@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from sympy import Basic, Expr, Float, Max, Min, Mul, Piecewise, Rational, S, log
 
+from diamond_sym.arithmetic.terms import substitute, without_floats
 from diamond_sym.model.symbols import kinds_in
-from diamond_sym.symbolic.terms import substitute, without_floats
 
 _ROUNDING = 5e-16  # of a float that has been through a multiplication or two
 _TYPED_DIGITS = 14  # a float with no more than these was typed, not computed

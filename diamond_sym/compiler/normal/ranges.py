@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from sympy import S, Symbol
 
+from diamond_sym.arithmetic.formulas import Array, Formulas
 from diamond_sym.compiler.normal.restating import fresh, with_parameter
 from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
 from diamond_sym.model.errors import SpecError
-from diamond_sym.model.formulas import Array, Formulas
 from diamond_sym.model.symbols import symbols_in
 
 _NEXT_TO_ZERO = 1e-30

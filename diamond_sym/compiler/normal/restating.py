@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from sympy import Add, Basic, Expr, Mul, Piecewise, S, Symbol, factor_list
 
+from diamond_sym.arithmetic.terms import substitute, terms_of, total_of
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.network import linked
 from diamond_sym.model.symbols import RATES, is_rate, kinds_in, symbols_in
-from diamond_sym.symbolic.terms import substitute, terms_of, total_of
 
 Amounts = Mapping[Symbol, Expr]
 """How much of each old column a unit of a new one holds."""

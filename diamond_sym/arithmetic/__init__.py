@@ -1,0 +1,1 @@
+"""A formula's value: in floats, in intervals, or in high precision."""

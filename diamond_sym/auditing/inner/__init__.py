@@ -1,0 +1,1 @@
+"""The checks of a protocol. `checks.py` puts them in order."""

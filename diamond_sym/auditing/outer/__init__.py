@@ -1,0 +1,1 @@
+"""The checks of a converse. `checks.py` puts them in order."""

@@ -1,0 +1,1 @@
+"""What each command does with its arguments: one module a command, each with `run(args)`."""

@@ -1,0 +1,57 @@
+"""Find what is wrong with a constraint set, such as a theorem in a paper's LaTeX.
+
+Each finding has a severity, a stable code, the row, the state and a way to mend it.
+The exit status is 1 if there is an error.
+
+examples:
+  diamond-sym audit theorem-2
+  diamond-sym audit my_paper.tex:my_theorem --kind outer
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from diamond_sym.auditing.audit import audit
+from diamond_sym.auditing.findings import SEVERITIES, Finding
+from diamond_sym.cli import console, options
+from diamond_sym.model.notation import one_line
+from diamond_sym.model.spec import Spec
+from diamond_sym.reading.loading import load
+
+
+def configure(parser: ArgumentParser) -> None:
+    """The spec, and what to take it for."""
+    parser.add_argument("spec", metavar="SPEC", help=options.SPEC_HELP)
+    options.add_network(parser)
+    parser.add_argument(
+        "--kind", choices=("inner", "outer"), help="audit it as a protocol, or as a converse"
+    )
+
+
+def run(args: Namespace) -> int:
+    """Print the findings. The reader's notes are among them, so they do not also go to stderr."""
+    spec = load(args.spec, network=args.network, kind=args.kind)
+    findings = audit(spec)
+    if args.json:
+        about = {"spec": spec.name, "kind": spec.kind, "network": str(spec.network)}
+        console.print_json(about | {"findings": list(map(console.json_finding, findings))})
+    else:
+        console.say(f"{one_line(spec.name)}: {spec.kind} bound on network {spec.network}\n")
+        for finding in findings:
+            console.say(f"{finding}\n", indent="")
+        console.say(_summary(spec, findings), indent="")
+    return int(any(finding.severity == "error" for finding in findings))
+
+
+def _summary(spec: Spec, findings: tuple[Finding, ...]) -> str:
+    """The counts, and what they do not show."""
+    count = {kind: sum(finding.severity == kind for finding in findings) for kind in SEVERITIES}
+    text = ", ".join(f"{n or 'no'} {kind}{'s' * (n != 1)}" for kind, n in count.items())
+    text = text.capitalize() + "."
+    if spec.kind == "outer" and count["error"]:
+        text += (
+            " These errors are in the bound's derivation. Whether its region excludes achievable "
+            "rates is another question, which `diamond-sym check INNER OUTER` can answer."
+        )
+    elif spec.kind == "inner" and not count["error"]:
+        text += " An audit finds slips: it does not prove that the rates are achievable."
+    return text

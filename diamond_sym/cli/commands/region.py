@@ -1,0 +1,91 @@
+"""The exact rate regions of some specs on one channel.
+
+examples:
+  diamond-sym region cutset cf-cmac mdf --channel I
+  diamond-sym region my.py cutset --channel ii \\
+      --snr b2=off --plot regions.pdf
+"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from diamond_sym.cli import console, options
+from diamond_sym.compiler.passes import lower
+from diamond_sym.model.notation import rounded
+from diamond_sym.printing.corners_csv import write_corners
+from diamond_sym.printing.tables import rates_table
+from diamond_sym.solving.boundary import CURVE_TOLERANCE, region
+from diamond_sym.solving.region import Region
+
+_HEADLINES = ("max_ra", "max_rb", "max_sum", "symmetric")
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("specs", nargs="+", metavar="SPEC", help=options.SPEC_HELP)
+    options.add_channel(parser)
+    options.add_network(parser)
+    parser.add_argument("--plot", metavar="FILE", help="draw the regions: .png, .pdf or .svg")
+    parser.add_argument("--csv", metavar="FILE", help="write the corners")
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        default=CURVE_TOLERANCE,
+        help="for a curved boundary, as a fraction of the rates (default %(default)g)",
+    )
+    options.add_solver(parser)
+    options.add_format(parser)
+
+
+def run(args: Namespace) -> None:
+    """Compute the regions, write the files and print the headline rates."""
+    channel = options.channel_from(args)
+    specs = {text: options.spec_from(text, channel.network) for text in args.specs}
+    options.warn_of_dead_ends(channel.network)
+    regions = {
+        text: region(spec, channel, tolerance=args.tolerance, solver=args.solver)
+        for text, spec in console.progress(specs.items(), unit="region")
+    }
+    for text in (text for text, each in regions.items() if not each.symmetric):
+        options.note_one_way(text, lower(specs[text]))
+    shown = _named_apart(regions)
+    if args.plot:
+        from diamond_sym.plotting.regions import plot_regions
+
+        plot_regions(shown, args.plot)
+    if args.csv:
+        write_corners(regions, args.csv)
+    if args.json:
+        console.print_json(
+            {
+                "snr_db": console.json_levels(channel.snr_db),
+                "regions": {
+                    text: {key: getattr(each, key) for key in ("corners", *_HEADLINES, "tolerance")}
+                    for text, each in regions.items()
+                },
+            }
+        )
+    elif options.wants_latex(args):
+        options.print_latex(args, rates_table(shown))
+    else:
+        console.say(f"Bits per complex channel use, at {str(channel).replace(',', ', ')} (dB)")
+        console.table(
+            ["spec", "max R_a", "max R_b", "max sum", "symmetric", "corners"],
+            [
+                [
+                    text,
+                    *(rounded(getattr(each, key)) for key in _HEADLINES),
+                    str(len(each.corners)),
+                ]
+                for text, each in regions.items()
+            ],
+        )
+
+
+def _named_apart(regions: dict[str, Region]) -> list[Region]:
+    """The regions under their specs' names, or as typed where two specs have one name."""
+    names = [each.name for each in regions.values()]
+    return [
+        each if names.count(each.name) == 1 else replace(each, name=text)
+        for text, each in regions.items()
+    ]

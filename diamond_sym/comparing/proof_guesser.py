@@ -1,0 +1,205 @@
+"""The linear program that guesses a certificate: all its inequalities, at sampled channels.
+
+Once the channel is fixed, they are linear in the images and the multipliers together. Each round
+adds the samples at which the last guess fails worst, so that the program stays small.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import highspy
+import numpy as np
+from sympy import Expr, Rational, Symbol
+
+from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.comparing.proof_verifier import Combination, goals
+from diamond_sym.comparing.sampling import evaluate
+from diamond_sym.compiler.program import Matrix, Program
+from diamond_sym.model.constraint import Row
+from diamond_sym.model.symbols import RATES, split_part, state_of
+
+_TOLERANCE = 1e-6  # of the largest term in an inequality
+_ROUNDS = 40
+_NODES = 200  # of a branch and bound
+_STEPS = (1, 2, 12)
+_DENOMINATORS = (12, 1000, 10**6)
+
+
+class Guesser:
+    """Guesses a `Combination` for one choice of the outer spec's tuning."""
+
+    def __init__(self, inner: Program, outer: Program, tuning: Mapping[Symbol, Expr]) -> None:
+        self._inner, self._outer, self._tuning = inner, outer, tuning
+        self._goals = goals(outer)
+        self._matrices = (
+            inner.matrix,
+            Matrix([goal.row.terms for goal in self._goals], outer.columns),
+        )
+        self._demand = np.array(
+            [[g.demand == c for c in inner.columns] for g in self._goals], float
+        )
+        self._supply = np.zeros((len(inner.rows), len(inner.columns), 0))
+        self._allowance = np.zeros((len(self._goals), len(outer.columns), 0))
+
+        # An equality may be used in either direction, so it has two multipliers.
+        equalities = [k for k, row in enumerate(inner.rows) if row.is_equality]
+        self._rows = np.array([*range(len(inner.rows)), *equalities], int)
+        self._signs = np.where(np.arange(len(self._rows)) < len(inner.rows), 1, -1)
+        image_costs = np.array([_image_costs(t, inner, outer) for t in outer.columns])
+        self._is_allowed = np.isfinite(image_costs)
+        costs = [[_row_cost(g.row, inner.rows[k]) for k in self._rows] for g in self._goals]
+        self._costs = np.append(image_costs[self._is_allowed], costs)
+        variables = np.arange(len(self._costs), dtype=np.int32)
+        self._image = np.zeros(image_costs.shape, np.int32)
+        self._image[self._is_allowed] = variables[: self._is_allowed.sum()]
+        self._multiplier = variables[self._is_allowed.sum() :].reshape(len(costs), len(self._rows))
+
+        self._highs = highspy.Highs()
+        for option, value in {"output_flag": False, "mip_max_nodes": _NODES}.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addVars(len(variables), np.zeros(len(variables)), np.full(len(variables), 1e6))
+        self._highs.changeColsCost(len(variables), variables, self._costs)
+        self._one = len(variables)  # the number 1 is a last variable, by which all can be scaled
+        self._highs.addVar(1, 1)
+        for j, unknown in enumerate(inner.columns):
+            if unknown in inner.shares:
+                states = self._image[self._is_allowed[:, j], j]
+                self._add_row(states, np.ones(len(states)), 1, exactly=True)
+
+    def add_samples(self, values: Mapping[Symbol, Array]) -> None:
+        """Require the inequalities at these SNRs and inner parameters too."""
+        size = len(next(iter(values.values())))
+        chosen = {
+            parameter: values[value] if value.is_Symbol else np.full(size, float(value))
+            for parameter, value in self._tuning.items()
+        }
+        supply, is_defined = evaluate(self._matrices[0], values)
+        allowance, is_bounded = evaluate(self._matrices[1], {**values, **chosen})
+        self._supply = np.dstack([self._supply, supply[..., is_defined & is_bounded]])
+        self._allowance = np.dstack([self._allowance, allowance[..., is_defined & is_bounded]])
+
+    def discourage(self, goal: int, rows: Iterable[int]) -> None:
+        """Make some inner rows dearer for one goal, so that the next guess tries others."""
+        variables = self._multiplier[goal]
+        self._costs[variables] *= np.where(np.isin(self._rows, list(rows)), 30, 1)
+        self._highs.changeColsCost(len(variables), variables, self._costs[variables])
+
+    def guess(self) -> Combination | None:
+        """The simplest combination that holds at every sample, if there is one."""
+        if not self._supply.shape[2] or not self._converge():
+            return None
+        x = self._solution()
+        if not _fits(x, _DENOMINATORS[0]):
+            # The optimum may lie on a curved boundary, so look among simple fractions.
+            x = next((y for steps in _STEPS if (y := self._in_steps(steps)) is not None), x)
+        limit = next((limit for limit in _DENOMINATORS if _fits(x, limit)), _DENOMINATORS[1])
+        images, multipliers = self._unpacked(x)
+        net = multipliers @ (self._signs[:, None] * np.eye(len(self._inner.rows))[self._rows])
+        return Combination(
+            {
+                target: image
+                for target, weights in zip(self._outer.columns, images, strict=True)
+                if (image := _rationals(self._inner.columns, weights, limit))
+            },
+            self._tuning,
+            tuple(_rationals(range(len(factors)), factors, limit) for factors in net),
+        )
+
+    def _converge(self) -> bool:
+        """Solve and add the worst samples in turn. False if no combination is left."""
+        for _ in range(_ROUNDS):
+            self._highs.run()
+            if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+                return False
+            if not self._add_worst(*self._unpacked(self._solution())):
+                break
+        return True
+
+    def _add_worst(self, images: Array, multipliers: Array) -> int:
+        """Require the sample that fails worst for each goal and inner unknown, and count them."""
+        added = 0
+        for j, is_allowed in enumerate(self._is_allowed.T):
+            rows = np.flatnonzero(self._supply[self._rows, j].any(axis=1))
+            supply = self._signs[rows, None] * self._supply[self._rows[rows], j]
+            allowance, demand = self._allowance[:, is_allowed], self._demand[:, j]
+            shortfall = np.einsum("ik,kn->in", multipliers[:, rows], supply) + demand[:, None]
+            shortfall -= np.einsum("t,itn->in", images[is_allowed, j], allowance)
+            scale = np.maximum(
+                abs(supply).max(axis=0, initial=1e-30), abs(allowance).max(axis=1, initial=0)
+            )
+            scale = np.maximum(scale, demand[:, None])
+            for i, n in enumerate((shortfall / scale).argmax(axis=1)):
+                if shortfall[i, n] > 2 * _TOLERANCE * scale[i, n]:
+                    variables = np.append(self._image[is_allowed, j], self._multiplier[i, rows])
+                    terms = np.append(allowance[i, :, n], -supply[:, n]) / scale[i, n]
+                    self._add_row(variables, terms, demand[i] / scale[i, n])
+                    added += 1
+        return added
+
+    def _in_steps(self, steps: int) -> Array | None:
+        """A solution in whole multiples of 1/steps, if there is one."""
+        variables = np.arange(self._one, dtype=np.int32)
+        self._highs.changeColsIntegrality(self._one, variables, np.ones(self._one, np.uint8))
+        self._highs.changeColBounds(self._one, steps, steps)
+        x = self._solution() if self._converge() else None
+        self._highs.changeColsIntegrality(self._one, variables, np.zeros(self._one, np.uint8))
+        self._highs.changeColBounds(self._one, 1, 1)
+        return x
+
+    def _solution(self) -> Array:
+        x = np.array(self._highs.getSolution().col_value)
+        return x[: self._one] / x[self._one]
+
+    def _add_row(
+        self, variables: Any, terms: Array, least: float, *, exactly: bool = False
+    ) -> None:
+        variables, terms = np.append(variables, self._one), np.append(terms, -least)
+        used = np.flatnonzero(abs(terms) > 1e-9)
+        most = 0 if exactly else np.inf
+        self._highs.addRow(0, most, len(used), variables[used].astype(np.int32), terms[used])
+
+    def _unpacked(self, x: Array) -> tuple[Array, Array]:
+        return np.where(self._is_allowed, x[self._image], 0), x[self._multiplier]
+
+
+def _image_costs(target: Symbol, inner: Program, outer: Program) -> list[float]:
+    """How far-fetched each inner unknown is as a part of an outer one. Infinite: not allowed."""
+    # A rate that rows only hold down gains nothing by being more than the inner rate.
+    is_capped = target in RATES.values() and not any(
+        row.is_equality or not row.terms[target].is_negative
+        for row in outer.rows
+        if target in row.terms
+    )
+
+    def live(share: Symbol) -> set[tuple[str, str]]:
+        state = state_of(share)
+        return set(inner.network.state(state).live if state else ())
+
+    def cost(unknown: Symbol) -> float:
+        is_share = unknown in inner.shares
+        if is_share != (target in outer.shares) or (is_capped and unknown != target):
+            return np.inf
+        if split_part(unknown)[0] == split_part(target)[0]:
+            return 0.01 * (unknown != target)
+        return 1 if is_share and live(unknown) <= live(target) else 5
+
+    return [cost(unknown) for unknown in inner.columns]
+
+
+def _row_cost(goal: Row, row: Row) -> float:
+    """A row of the same name is likely to be the same row."""
+    return 0.1 if goal.label.endswith(row.label) or row.label.endswith(goal.label) else 1
+
+
+def _fits(values: Array, limit: int) -> bool:
+    """Whether all values are fractions with a denominator up to `limit`."""
+    distinct = np.unique(values).tolist()
+    return all(abs(x - Fraction(x).limit_denominator(limit)) < 1e-6 / limit for x in distinct)
+
+
+def _rationals(keys: Any, values: Array, limit: int) -> dict[Any, Rational]:
+    pairs = ((k, Fraction(x).limit_denominator(limit)) for k, x in zip(keys, values, strict=True))
+    return {key: Rational(value) for key, value in pairs if value}

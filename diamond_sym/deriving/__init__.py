@@ -1,0 +1,1 @@
+"""What follows from a network or from rows: the cut-set bound, dominance and elimination."""

@@ -1,0 +1,1 @@
+"""LaTeX that compiles, fits the page and reads back. `document.py` is the way in."""

@@ -1,0 +1,196 @@
+"""The tables: cuts by states, dominance, the rates of several specs, and a schedule.
+
+Each is described in any markup by one function, and given as `booktabs` LaTeX by another.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from sympy import Add, Expr, S, Symbol
+
+from diamond_sym.compiler.passes import as_written
+from diamond_sym.deriving.cutset import cutset
+from diamond_sym.deriving.dominance import Dominance, dominance
+from diamond_sym.model.constraint import Row
+from diamond_sym.model.errors import InputError
+from diamond_sym.model.network import Network
+from diamond_sym.model.spec import NetworkLike, Spec
+from diamond_sym.model.symbols import RATES, R_a, R_b, mode_of, state_of, symbol_order
+from diamond_sym.printing import descriptions
+from diamond_sym.printing.latex.booktabs import booktabs
+from diamond_sym.printing.latex.markup import LATEX
+from diamond_sym.printing.markup import Block, Markup, Table
+from diamond_sym.solving.region import Region
+from diamond_sym.solving.solution import Solution
+
+__all__ = ["booktabs", "cuts_table", "dominance_table", "rates_table", "schedule_table"]
+
+MAX_CUTS_RELAYS = 4
+"""Of a table of cuts by states, which has four times the cells with each further relay."""
+
+Regions = Mapping[str, Region] | Iterable[Region]
+
+_UNIT = "in bits per complex channel use"
+
+
+def cuts_table(source: NetworkLike | Spec) -> str:
+    """What each state carries over each cut of a network, or adds to each row of a bound."""
+    spec = source if isinstance(source, Spec) else cutset().on(source)
+    return LATEX.join(describe_cuts(spec, LATEX))
+
+
+def dominance_table(network: NetworkLike) -> str:
+    """Each state's transmitters and live links, and the state that dominates it."""
+    return LATEX.join(describe_states(Network(network), LATEX))
+
+
+def rates_table(regions: Regions) -> str:
+    """The largest rates in some regions. A mapping's keys replace the regions' own names."""
+    return LATEX.join(describe_rates(regions, LATEX))
+
+
+def schedule_table(solution: Solution) -> str:
+    """A solution's rates, and the time and the tuning of each state that it uses."""
+    return LATEX.join(describe_schedule(solution, LATEX))
+
+
+def describe_cuts(spec: Spec, markup: Markup) -> list[Block]:
+    """One table for each rate, or sum of rates, that `spec` bounds."""
+    spec.network.require_at_most(MAX_CUTS_RELAYS, "a table of cuts by states")
+    bounds = defaultdict(list)
+    for row in as_written(spec).rows:
+        if row.is_equality or not set(row.terms) <= {*spec.shares, R_a, R_b, S.One}:
+            raise InputError(
+                f"{spec.name}, {row.label}: a table of cuts by states holds only inequalities "
+                "between rates and time shares. Eliminate the flows first (--eliminate)."
+            )
+        bounds[Add(*(-row.terms.get(rate, 0) * rate for rate in RATES.values()))].append(row)
+    title = (
+        f"{markup.text(f'{spec.name} on network {spec.network}')}. Each row bounds what heads "
+        "its table by the sum of its entries, each times the head of its column."
+    )
+    ranges = list(descriptions.tuning_rows(spec, markup))
+    return [
+        markup.paragraph(title),
+        *(_bounds_on(rates, rows, markup) for rates, rows in bounds.items()),
+        *([markup.equations(ranges)] if ranges else []),
+        markup.paragraph(*descriptions.spec_legend(spec, markup)),
+    ]
+
+
+def describe_states(network: Network, markup: Markup) -> list[Block]:
+    """The table of a network's states."""
+    network.require_at_most(descriptions.MAX_RELAYS, "a table of states")
+    found = dominance(network)
+    arrow = markup.notation.word("->")
+    rows = [
+        [
+            str(one.state.number),
+            " ".join(one.state.transmitters),
+            ", ".join(markup.inline(arrow.join(arc)) for arc in one.state.live) or "none",
+            _dominator(one),
+        ]
+        for one in found
+    ]
+    verdicts = [one.verdict for one in found if one.dominated_by]
+    notes = [f"Network {network} has {len(found)} states, {len(verdicts) or 'none'} dominated."]
+    if set(verdicts) == {"proved"}:
+        notes.append("Each dominance is proved in every cut of both directions, at all SNRs.")
+    if any(one.only_for_bound for one in found):
+        notes.append("* Some terms are only upper bounds: dominance holds for the bound.")
+    return [
+        Table(["state", "transmitters", "live links", "dominated by"], rows),
+        markup.paragraph(*map(markup.text, notes)),
+    ]
+
+
+def describe_rates(regions: Regions, markup: Markup) -> list[Block]:
+    """One table of rates for each channel."""
+    named = regions.items() if isinstance(regions, Mapping) else ((r.name, r) for r in regions)
+    by_channel = defaultdict(list)
+    for name, region in named:
+        rates = region.max_ra, region.max_rb, region.max_sum, region.symmetric
+        by_channel[region.channel].append([markup.text(name), *map(markup.number, rates)])
+    header = ["spec", f"max {markup.math(R_a)}", f"max {markup.math(R_b)}", "max sum", "symmetric"]
+    blocks: list[Block] = []
+    for channel, rows in by_channel.items():
+        title = f"Rates {_UNIT} at {descriptions.levels(channel.snr_db, markup)}."
+        blocks += [markup.paragraph(title), Table(header, rows)]
+    return blocks
+
+
+class Use(NamedTuple):
+    """A line of a schedule: a state or one of its modes, or time that has none."""
+
+    name: str
+    transmitters: str
+    time: float
+    shares: tuple[str, ...]
+
+
+def timetable(solution: Solution) -> list[Use]:
+    """How a solution spends its time. The parts of a state are added up, and its modes are not."""
+    by_use = defaultdict(list)
+    for share in sorted(map(Symbol, solution.shares), key=symbol_order):
+        by_use[state_of(share), state_of(share) and mode_of(share)].append(share.name)
+    uses = []
+    for (state, mode), names in sorted(by_use.items(), key=lambda use: use[0][0] or math.inf):
+        senders = solution.channel.network.state(state).transmitters if state else "?"
+        name = f"{state or 'unnamed'}{f' ({mode})' if mode else ''}"
+        time = sum(solution.shares[name] for name in names)
+        uses.append(Use(name, " ".join(senders), time, tuple(names)))
+    return uses + [Use("idle", "-", solution.idle, ())] * (solution.idle > 0)
+
+
+def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
+    """The table of a schedule. A state that runs with several tunings has a row for each."""
+    rows = []
+    for name, transmitters, time, shares in timetable(solution):
+        parts = [(part.amount, part.tuning) for part in solution.parts if part.unknown in shares]
+        untuned = time - sum(amount for amount, _ in parts)
+        rows += [
+            [markup.text(name), transmitters, markup.number(t), descriptions.settings(own, markup)]
+            for t, own in parts + [(untuned, {})] * (untuned > 1e-12 * time)
+        ]
+    columns = 4 if any(row[3] for row in rows) else 3
+    header = ["state", "transmitters", "time share", "tuning"]
+    channel = descriptions.levels(solution.channel.snr_db, markup)
+    title = (
+        f"{markup.text(solution.spec.name)} at {channel}: "
+        f"{markup.setting(R_a, solution.ra)}, {markup.setting(R_b, solution.rb)} {_UNIT}."
+    )
+    blocks: list[Block] = [
+        markup.paragraph(title),
+        Table(header[:columns], [row[:columns] for row in rows]),
+    ]
+    for part in solution.parts:
+        if part.unknown not in solution.shares:
+            amount = markup.setting(Symbol(part.unknown), part.amount)
+            blocks.append(
+                markup.paragraph(f"{amount} with {descriptions.settings(part.tuning, markup)}.")
+            )
+    return blocks
+
+
+def _dominator(found: Dominance) -> str:
+    if found.dominated_by is None:
+        return "-"
+    doubt = "" if found.verdict == "proved" else f" ({found.verdict})"
+    return f"{found.dominated_by.number}{'*' * found.only_for_bound}{doubt}"
+
+
+def _bounds_on(rates: Expr, rows: list[Row], markup: Markup) -> Table:
+    entries = [row.terms for row in rows]
+    columns = sorted({u for row in rows for u in row.terms} - {R_a, R_b, S.One}, key=symbol_order)
+    columns += [S.One] * any(S.One in terms for terms in entries)
+    return Table(
+        [markup.math(head) for head in (rates, *columns)],
+        [
+            [markup.text(row.label), *(markup.math(entry.get(head, S.Zero)) for head in columns)]
+            for row, entry in zip(rows, entries, strict=True)
+        ],
+    )

@@ -1,0 +1,1 @@
+"""Inequalities between capacities, at every SNR. `prover.py` is the way in."""

@@ -1,0 +1,1 @@
+"""From LaTeX text to trees. Nothing here knows what a symbol means."""

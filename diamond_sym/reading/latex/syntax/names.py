@@ -1,0 +1,158 @@
+"""A name as it is typed, and its one spelling once its indices have values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from sympy import Symbol
+
+from diamond_sym.model.symbols import with_part
+from diamond_sym.reading.latex.syntax import words
+from diamond_sym.reading.latex.syntax.characters import unescape
+from diamond_sym.reading.latex.syntax.source import Token, spelled
+
+Indices = Mapping[str, str]
+"""The value of each index letter."""
+
+_MODE = re.compile(r"[^(]+\( ?\\text ?\{(.+)\} ?\) ?")
+_ARROWS = {"\\to", "\\rightarrow", "\\leftrightarrow", "\\longrightarrow", "\\mapsto", ";"}
+_UNSEEN = {"{", "}", "_", *words.LAYOUT, *words.SPACES, *words.FONTS, *words.TEXTS, *words.SIZES}
+_ESCAPED = {
+    "\\textbackslash": "\\",
+    "\\textasciitilde": "~",
+    "\\textasciicircum": "^",
+    "\\textless": "<",
+    "\\textgreater": ">",
+    "\\textbar": "|",
+    **{f"\\{sign}": sign for sign in "_%&#${}"},
+    **dict.fromkeys(["{", "}", *words.LAYOUT, *words.FONTS, *words.TEXTS], ""),
+    **dict.fromkeys([" ", "\\quad", "\\qquad", *words.SPACES], " "),
+    "$": "$",
+}
+
+
+def plain_text(run: Iterable[Token]) -> str:
+    """Text as it prints."""
+    return "".join(_ESCAPED.get(token.text, token.text.lstrip("\\")) for token in run)
+
+
+def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
+    """The letters, digits and signs of a script. An upright word is one piece: it has no index."""
+    pieces: list[str] = []
+    in_word = False
+    for index, token in enumerate(run):
+        text = "," if token.text in _ARROWS else words.MARKS.get(token.text, token.text)
+        if index and spelled(run[index - 1 : index + 2]) == "{,}":
+            pieces.append("_")  # a plain comma is dropped, as in \gamma_{a,1}
+        elif text not in _UNSEEN:
+            if in_word and text.isalpha() and run[index - 1].text.isalpha():
+                pieces[-1] += text
+            else:
+                pieces.append(
+                    text[1:] if text in words.GREEK or text[1:] in words.FUNCTIONS else text
+                )
+        in_word = text in words.TEXTS or text in ("\\mathrm", "\\rm") or (in_word and text != "}")
+    return tuple(pieces)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A letter or word with its scripts. `marks` are its stars and primes.
+
+    A base in quotes is a name as it stands, which none of the usual meanings applies to.
+    """
+
+    base: str
+    sub: tuple[str, ...] = ()
+    sup: tuple[str, ...] = ()
+    marks: str = ""
+    mode: str = ""
+    """The words in brackets that end the subscript of a time share."""
+
+    @property
+    def is_letter(self) -> bool:
+        """Whether it could be an index."""
+        return self == Name(self.base) and bool(re.fullmatch("[a-z]|ell", self.base))
+
+    @property
+    def is_capacity(self) -> bool:
+        """Whether it names a capacity function, where a bracket follows."""
+        return self in (Name("C"), Name("C", ("M",)))
+
+    @property
+    def letters(self) -> frozenset[str]:
+        """What its scripts hold that could be an index."""
+        return frozenset(piece for piece in self.sub + self.sup if piece.isalpha())
+
+    def takes_superscript(self, text: str) -> bool:
+        """Whether a superscript may belong to the name. Any other is surely an exponent."""
+        is_formula = re.search(r"^-|[/.]|\\[a-z]*frac|\\sqrt|mu[0-9]", text) or self == Name("e")
+        return not (is_formula or self.sup or self.base in words.FUNCTIONS)
+
+    def with_script(self, side: str, script: Sequence[Token]) -> Name:
+        """This name with a subscript, a superscript or a prime."""
+        pieces = script_pieces(script)
+        if side == "_" and self.base == "mu" and (moded := _MODE.fullmatch(spelled(script))):
+            state = script[: next(i for i, token in enumerate(script) if token.text == "(")]
+            return replace(self, sub=self.sub + script_pieces(state), mode=unescape(moded[1]))
+        if side == "_":
+            return replace(self, sub=self.sub + pieces)
+        marks = "".join(piece for piece in pieces if piece in words.MARKS.values())
+        rest = tuple(piece for piece in pieces if piece not in words.MARKS.values())
+        return replace(self, sup=self.sup + rest, marks=self.marks + marks)
+
+    def spelling(self, indices: Indices) -> Spelling:
+        """This name with values for its indices."""
+        sub, sup = (_filled(script, indices) for script in (self.sub, self.sup))
+        part = re.search(r"\[([0-9]{1,6})\]$", sup)
+        sup = sup[: part.start()] if part else sup
+        return Spelling(self.base, sub, sup, self.marks, int(part[1]) if part else None, self.mode)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """A name in one form for all the ways to type it."""
+
+    base: str
+    sub: str = ""
+    sup: str = ""
+    marks: str = ""
+    part: int | None = None
+    mode: str = ""
+
+    def __str__(self) -> str:
+        above, below = self.marks + self.sup, self.sub + f"({self.mode})" * bool(self.mode)
+        base = self.base[1:-1] if self.base.startswith("“") else self.base
+        return base + f"_{below}" * bool(below) + f"^{above}" * bool(above)
+
+    @property
+    def symbol(self) -> Symbol:
+        """The symbol of this name, where it is no SNR, share, flow or rate."""
+        return with_part(Symbol(str(self)), self.part)
+
+    @property
+    def open_index(self) -> str | None:
+        """The index that it holds without a value, if any."""
+        scripts = (
+            re.fullmatch(r"[abrsdABRSD\W\d_]*([ijk])[abrsdijk\W\d_]*", s)
+            for s in (self.sub, self.sup)
+        )
+        return next((script[1] for script in scripts if script), None)
+
+
+def _filled(script: Sequence[str], indices: Indices) -> str:
+    def total(match: re.Match[str]) -> str:
+        return str(sum(map(int, re.findall(r"[-+]?[0-9]+", match[0]))))
+
+    pieces = [indices.get(piece, piece) for piece in script]
+    if {"+", "-"} & set(script):  # in arithmetic, 2i is a product
+        for place, (factor, index) in enumerate(pairwise(script)):
+            if factor.isdecimal() and indices.get(index, "").isdecimal():
+                pieces[place : place + 2] = str(int(factor) * int(indices[index])), ""
+    text = "".join(pieces)
+    text = re.sub(r"[0-9]{1,6}([-+][0-9]{1,6})+", total, text)
+    text = re.sub(r"(?<=\d),(?=\d)", "_", text)  # t_{1,13} is not t_{11,3}
+    return text.replace(",", "") if re.fullmatch(r"\(\w*\)", text) else re.sub("[,()]", "", text)

@@ -1,0 +1,218 @@
+"""Where one statement of a block ends and the next begins.
+
+Rows are no guide: a statement may run over several, and a row may hold several statements.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from diamond_sym.reading.latex.syntax.lexemes import ENDS_OPERAND, STARTS_OPERAND, Lexeme, shape
+from diamond_sym.reading.latex.syntax.source import Source
+
+OPENERS, CLOSERS = "([{‹", ")]}›"
+MAX_STATEMENTS = 3000
+
+_WIDE = ("\\quad", "\\qquad", "\\hfill", "\\hspace")
+_SET_BUILDER = re.compile(r"(x\s*≤\s*)?\{\s*(\(x,x\)|x,x)(∈x⁺?)?\s*[:‹.]")
+_HEADING = re.compile(r"(?<![^.\n])\s*(x\s*:|([∑∏]⟨_*⟩|f)\s*x([-+*x1]*)\s*(?=[,.\n]))")
+_INDEX_VALUES = re.compile(r"x(,x)*\s*≤\s*[1x](\s*,\s*[1x…]([-+]1)?(?=\s*([,.&∀#]|$)|\s))+")
+_SHARED_BOUNDS = re.compile(r"-?1\s*≤\s*x(\s*,\s*[x…])+\s*≤")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The lexemes of one relation or chain of relations, and its tag."""
+
+    lexemes: tuple[Lexeme, ...]
+    label: str = ""
+
+    @property
+    def at(self) -> int:
+        """Where it begins."""
+        return self.lexemes[0].at
+
+
+def statements(source: Source, lexemes: list[Lexeme]) -> list[Statement]:
+    """The statements of one block."""
+    tags = [lexeme for lexeme in lexemes if lexeme.kind == "#"]
+    lexemes = _without_headings(source, [lexeme for lexeme in lexemes if lexeme.kind != "#"])
+    found: list[Statement] = []
+    for start, end in _spans(source, lexemes):
+        if run := tuple(lexeme for lexeme in lexemes[start:end] if not lexeme.kind.isspace()):
+            if len(found) >= MAX_STATEMENTS:
+                raise source.limit(run[0].at, f"the limit is {MAX_STATEMENTS} statements a block.")
+            _check_gaps(source, lexemes[start:end])
+            comment = re.fullmatch(r"\s*% label: (.*)\n", source.line_before(run[0].at))
+            found.append(Statement(run, comment[1].strip() if comment else ""))
+    place = len(found) - 1
+    for tag in reversed(tags if found else []):
+        while place > 0 and found[place].at > tag.at:
+            place -= 1
+        found[place] = replace(found[place], label=tag.text)
+    return found
+
+
+def joined_limits(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
+    """What stands under a sum or a maximum, with `∧` between its statements."""
+    breaks = {x.start(1) for x in re.finditer(r"\[[^]]*\]|([:\n])", _outer_shape(lexemes))}
+    lexemes = [replace(x, kind=".") if i in breaks else x for i, x in enumerate(lexemes)]
+    joined: list[Lexeme] = []
+    for start, end in _spans(source, lexemes):
+        if run := [lexeme for lexeme in lexemes[start:end] if not lexeme.kind.isspace()]:
+            joined += [Lexeme("∧", ",", run[0].at)] * bool(joined) + run
+    return joined
+
+
+def _check_gaps(source: Source, run: list[Lexeme]) -> None:
+    """A factor that is set apart may be a remark, an equation's number or a row of its own."""
+    for gap in re.finditer(rf"[{re.escape(ENDS_OPERAND)}](\s+)(?=[x1f(\[{{÷√])", _outer_shape(run)):
+        factor, before = run[gap.end()], shape(run[: gap.start() + 1])
+        if re.search(r"([∑∏]⟨[^⟩]*⟩(\^⟨[^⟩]*⟩)?|f⁺)$", before[-200:]):
+            continue
+        if "\n" in gap[1]:
+            message = f"the line at {source.place(factor.at)} is read as a factor of the one above."
+            source.warn(factor.at, "split-product", message)
+        elif any(space.text in _WIDE for space in run[gap.start(1) : gap.end()]):
+            raise source.error(
+                factor.at,
+                r"this is set apart, so it may be no factor. Write \cdot before it, or use \tag.",
+            )
+
+
+def _outer_shape(lexemes: list[Lexeme]) -> str:
+    """The shape with `_` for all that is inside arguments, where no statement can end."""
+    kinds, depth = [], 0
+    for lexeme in lexemes:
+        depth -= lexeme.kind == "⟩"
+        kinds.append("_" if depth else lexeme.kind)
+        depth += lexeme.kind == "⟨"
+    return "".join(kinds)
+
+
+def _without_headings(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
+    """Less `\\{(R_a, R_b) :` with its closing brace, and the objective of a linear program."""
+    kinds = _outer_shape(lexemes)
+    spans = [heading.span() for heading in _HEADING.finditer(kinds)]
+    for _, end in spans:
+        if kinds[end - 1] != ":":
+            at = lexemes[end - 1].at
+            source.note(at, "objective", "the objective is left out: only constraints are read.")
+    if (builder := _SET_BUILDER.search(kinds)) and (closer := kinds.rfind("}")) > builder.end():
+        spans += [builder.span(), (closer, closer + 1)]
+    lexemes = list(lexemes)
+    for start, end in spans:
+        kept = _limits_in(lexemes[start:end])
+        for index in range(start, end):
+            if index - start not in kept:
+                lexemes[index] = replace(lexemes[index], kind=".")
+    return lexemes
+
+
+def _limits_in(heading: list[Lexeme]) -> set[int]:
+    """The places of the relations under the `\\max` of an objective, which are constraints."""
+    under = re.match(r"\s*∏⟨(.*)⟩", shape(heading))
+    limits = re.compile("[^∧]*[≤∈][^∧]*").finditer(under[0], *under.span(1)) if under else ()
+    return {index for limit in limits for index in range(*limit.span())}
+
+
+def _spans(source: Source, lexemes: list[Lexeme]) -> Iterator[tuple[int, int]]:
+    kinds = _outer_shape(lexemes)
+    start = position = depth = 0
+    is_related, previous = False, "."
+    while position < len(kinds):
+        kind = kinds[position]
+        if previous == "." and (listed := _listed(kinds, position, lexemes)):
+            position, is_related, previous = listed, True, kinds[listed - 1]
+            continue
+        if kind in "?!∨":
+            raise source.error(
+                lexemes[position].at,
+                f"{lexemes[position].text!r} makes a constraint conditional, which is not an LP. "
+                r"Choose a value with \begin{cases}, or read each case by itself.",
+            )
+        if kind in ".&∀" or (kind == "," and previous == "."):
+            ends = True
+        elif kind == ",":
+            ends = is_related and (depth <= 0 or _begins(kinds, position + 1, commas=False))
+        elif kind.isspace() and is_related and previous in ENDS_OPERAND:
+            ends = _begins(kinds, position + 1, commas=depth <= 0)
+            ends = ends or (depth <= 0 and _negative_row(source, lexemes, kinds, position))
+        else:
+            ends = False
+        if ends:
+            yield start, position
+            start, depth, is_related, previous = position + 1, 0, False, "."
+        elif not kind.isspace():
+            depth += (kind in OPENERS) - (kind in CLOSERS)
+            is_related, previous = is_related or kind in "≤∈", kind
+        position += 1
+    yield start, position
+
+
+def _listed(kinds: str, position: int, lexemes: list[Lexeme]) -> int | None:
+    """The end of `i = 1, 2` or of `0 <= x, y <=`, whose commas end no statement."""
+    if bounds := _SHARED_BOUNDS.match(kinds, position):
+        return bounds.end()
+    name = lexemes[position].name
+    values = _INDEX_VALUES.match(kinds, position)
+    return values.end() if values and name and name.is_letter else None
+
+
+def _begins(kinds: str, position: int, *, commas: bool) -> bool:
+    """Whether the left side of a relation begins here, whole and with its brackets closed."""
+    depth, previous = 0, ""
+    for kind in kinds[position : position + 1500]:
+        if kind in "≤∈":
+            return bool(previous) and depth == 0
+        depth += (kind in OPENERS) - (kind in CLOSERS)
+        if depth < 0 or kind in ".&∀" or (kind == "," and depth == 0 and not commas):
+            return False
+        if kind.isspace():
+            previous = previous if previous not in ENDS_OPERAND or not previous else "\n"
+            continue
+        if (kind in STARTS_OPERAND) == (previous == "\n") and previous in ("", "\n"):
+            return False  # it begins with an operator, or another statement begins on the way
+        if kind == "," and depth == 0 and previous != "x":
+            return False
+        previous = kind
+    return False
+
+
+def _negative_row(source: Source, lexemes: list[Lexeme], kinds: str, position: int) -> bool:
+    """Whether a row that begins with a minus sign is a relation, not the rest of the row above."""
+    row = re.compile(r"\n\s*-[^\n,.&∀≤]*≤").match(kinds, position)
+    if row is None or re.search(f"[{re.escape(ENDS_OPERAND)}] +[x1f]", row[0]):
+        return False
+    at = lexemes[position + row[0].index("-")].at
+    source.warn(
+        at,
+        "new-row",
+        f"the row at {source.place(at)} is read as a new constraint, though it begins with a "
+        "minus sign. End the row above with a comma to say so.",
+    )
+    return True
+
+
+def with_functions(found: list[Statement]) -> list[Statement]:
+    """Mark as a function each name that a statement defines as in `f(x) = ...`."""
+    heads = (statement.lexemes for statement in found)
+    defined = {run[0].name for run in heads if defines_function(run) and run[0].kind == "x"}
+
+    def marked(run: tuple[Lexeme, ...]) -> Iterator[Lexeme]:
+        for lexeme, following in zip(run, shape(run[1:]) + ".", strict=True):
+            is_call = lexeme.kind == "x" and lexeme.name in defined and following in "(["
+            yield replace(lexeme, kind="f") if is_call else lexeme
+
+    return [replace(statement, lexemes=tuple(marked(statement.lexemes))) for statement in found]
+
+
+def defines_function(run: tuple[Lexeme, ...]) -> bool:
+    """Whether lexemes read `f(x, y) = ...`, with plain letters that recur on the right."""
+    head = re.match(r"[xf]\(x(,x)*\)≤", shape(run))
+    if head is None or not run[head.end() - 1].is_equals:
+        return False
+    used = {lexeme.name for lexeme in run[head.end() :]}
+    return all(x.name and not x.name.sub and x.name in used for x in run[2 : head.end() - 2 : 2])

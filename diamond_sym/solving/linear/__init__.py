@@ -1,0 +1,1 @@
+"""Solving linear programs: one through PuLP, one exactly, or a batch at once."""

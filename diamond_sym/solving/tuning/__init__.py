@@ -1,0 +1,1 @@
+"""Searching for the best parameters. `search.py` puts the steps in order."""

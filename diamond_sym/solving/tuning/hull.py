@@ -1,0 +1,168 @@
+"""The region of a program as the convex hull of its pieces' regions, over all their tunings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.compiler.covering import Covering
+from diamond_sym.compiler.presolve import presolve
+from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
+from diamond_sym.model.errors import SolveError, SpecError
+from diamond_sym.model.symbols import gamma
+from diamond_sym.solving.linear.dual_simplex import Indices, solve_batch
+from diamond_sym.solving.linear.problems import Problems, Tally
+from diamond_sym.solving.tuning.search import ACCURACY, Tuned, tune
+from diamond_sym.solving.tuning.upper_bound import ceiling
+
+_CHORDS = 40
+_LOOSE = 1e-5
+
+
+class Candidate(NamedTuple):
+    """One piece's best rate pair for each of some goals."""
+
+    tuned: Tuned
+    lanes: Indices
+    """For each goal, its lane in `tuned`."""
+    point: Array
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best rate pair for each goal, as a time sharing of candidates."""
+
+    value: Array
+    ceiling: Array
+    """For an outer bound, a value that is certainly not exceeded. Else the value."""
+    normal: Array
+    """Weights at which the region is worth at most the ceiling, as (2, goals)."""
+    candidates: list[Candidate]
+    time: Array
+    """The share of each candidate, as (candidates, goals)."""
+
+
+@dataclass
+class Hull:
+    """A program on a batch of channels. Each goal names its channel by an index."""
+
+    program: Program
+    snr: Mapping[str, Array]
+    tally: Tally = field(default_factory=Tally)
+    _on_axis: dict[Covering, tuple[Tuned, Array]] = field(default_factory=dict)
+
+    def support(self, weights: Array, channels: Indices, accuracy: float = ACCURACY) -> Best:
+        """The largest weighted sums."""
+        found = [self._best(piece, weights, channels, False, accuracy) for piece in self._pieces]
+        values = np.array([(weights * candidate.point).sum(axis=0) for candidate, _ in found])
+        time = np.eye(len(found))[:, values.argmax(axis=0)]
+        bound = np.array([bound for _, bound in found], float).max(axis=0)
+        return Best(values.max(axis=0), bound, weights, [each for each, _ in found], time)
+
+    def along(self, direction: Array, channels: Indices) -> Best:
+        """The farthest points on rays.
+
+        Each piece goes as far as it can alone. Then, while the weighted sum normal to the best
+        time sharing so far finds a point beyond it, that point joins in.
+        """
+        found = [self._best(piece, direction, channels, True, ACCURACY) for piece in self._pieces]
+        candidates = [candidate for candidate, _ in found]
+        goals = np.arange(len(channels))
+        if len(found) == 1 and all(self._pieces[0].carries):
+            (tuned, _, _), bound = found[0]
+            value, time = tuned.best.value, np.ones((1, len(goals)))
+            normal = self._pieces[0].demand.T @ tuned.best.prices
+            goals = np.flatnonzero(~tuned.is_global | (bound > value * (1 + 50 * ACCURACY)))
+            bound = np.where(tuned.is_global, bound, np.inf)
+        else:
+            value, time, normal = _time_sharing(candidates, direction)
+            bound = np.full(len(goals), np.inf)
+        proof, first = normal.copy(), (value, time)
+        for _ in range(_CHORDS):
+            if not len(goals):
+                break
+            beyond = self.support(normal[:, goals], channels[goals])
+            closer = beyond.ceiling < bound[goals]
+            bound[goals[closer]] = beyond.ceiling[closer]
+            proof[:, goals[closer]] = normal[:, goals[closer]]
+            candidates += [_spread(each, goals, len(channels)) for each in beyond.candidates]
+            goals = goals[beyond.value > value[goals] * (1 + 5 * ACCURACY)]
+            if len(goals):
+                value, time, normal = _time_sharing(candidates, direction)
+        if self.program.kind == "inner":
+            bound = value
+        # One tuning that is as good as a time sharing of two is the simpler answer.
+        simple = value <= first[0] * (1 + 5 * ACCURACY)
+        padded = [np.pad(t, ((0, len(candidates) - len(t)), (0, 0))) for t in (first[1], time)]
+        return Best(value, np.maximum(bound, value), proof, candidates, np.where(simple, *padded))
+
+    @property
+    def _pieces(self) -> tuple[Covering, ...]:
+        return presolve(self.program)
+
+    def _best(
+        self, piece: Covering, goal: Array, channels: Indices, on_ray: bool, accuracy: float
+    ) -> tuple[Candidate, Array]:
+        """A piece's best points, and bounds on their values. A one-way piece is solved once."""
+        if all(piece.carries):
+            tuned, bound = self._tune(piece, goal, channels, on_ray, accuracy)
+            return Candidate(tuned, np.arange(len(channels)), tuned.best.point), bound
+        axis = np.array(piece.carries, dtype=float)[:, None]
+        if piece not in self._on_axis:
+            everywhere = np.arange(len(next(iter(self.snr.values()))))
+            along_axis = np.repeat(axis, len(everywhere), axis=1)
+            self._on_axis[piece] = self._tune(piece, along_axis, everywhere, True, ACCURACY)
+        tuned, bound = self._on_axis[piece]
+        candidate = Candidate(tuned, channels, tuned.best.point[:, channels])
+        return candidate, bound[channels] * (axis * goal).sum(axis=0)
+
+    def _tune(
+        self, piece: Covering, goal: Array, channels: Indices, on_ray: bool, accuracy: float
+    ) -> tuple[Tuned, Array]:
+        snr = {gamma(link): values[channels] for link, values in self.snr.items()}
+        problems = Problems(piece, snr, goal, on_ray, self.tally)
+        tuned = tune(problems, accuracy)
+        is_outer = self.program.kind == "outer"
+        for end in self.program.open_ends:
+            is_rising = end.rising_row and end.parameter in piece.tuning
+            if is_rising and (is_outer or piece.split or _still_grows(problems, tuned, end)):
+                raise SpecError(self.program.no_limit_at(end))
+        if not is_outer:
+            return tuned, tuned.best.value
+        bound, value = ceiling(problems, tuned, accuracy), tuned.best.value
+        if self.program.is_curved and (bound > value * (1 + max(_LOOSE, 50 * accuracy))).any():
+            lane = (bound - value).argmax()
+            raise SolveError(
+                f"{self.program.name}: with time shares inside functions, this outer bound could "
+                f"be placed only between {value[lane]:.7g} and {bound[lane]:.7g}. Declare it an "
+                "inner bound to get the lower number, which a schedule attains."
+            )
+        return tuned, bound
+
+
+def _still_grows(problems: Problems, tuned: Tuned, end: OpenEnd) -> bool:
+    """Whether some lane's best value needs the very last of the way to an open end."""
+    covering, tuning = problems.covering, {p: values[0] for p, values in tuned.tuning.items()}
+    low, high = covering.tuning[end.parameter]
+    margin = NEARBY * (high - low)
+    ends = (low, high - margin) if end.is_upper else (low + margin, high)
+    tuning[end.parameter] = tuning[end.parameter].clip(*ends)
+    short = problems.solve(covering.matrix({**problems.snr, **tuning}), covering.cost)
+    return bool((short.value < tuned.best.value * (1 - 5 * ACCURACY)).any())
+
+
+def _time_sharing(candidates: list[Candidate], direction: Array) -> tuple[Array, Array, Array]:
+    """How far the candidates get together, the time of each, and the normal of the hull there."""
+    points = np.stack([candidate.point for candidate in candidates], axis=1)
+    return solve_batch(points, direction, np.ones(len(candidates)))
+
+
+def _spread(candidate: Candidate, goals: Indices, size: int) -> Candidate:
+    """A candidate for some goals as one for all: for the others it is the origin."""
+    lanes, point = np.zeros(size, np.intp), np.zeros((2, size))
+    lanes[goals], point[:, goals] = candidate.lanes, candidate.point
+    return Candidate(candidate.tuned, lanes, point)

@@ -1,0 +1,1 @@
+"""Rates over many channels. `sweep.py` is the way in."""

@@ -1,0 +1,159 @@
+"""Where a sweep's channels come from: a grid of SNRs, or fading around mean SNRs."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.model.channel import MAX_DB, OFF, Channel, decibels, plain_signs
+from diamond_sym.model.errors import InputError, LimitError
+from diamond_sym.model.network import Network, distinct_links
+
+MAX_CHANNELS = 10**9
+MAX_MEAN_DB = 200.0  # leaves room for the fades
+
+# A made-up SNR is rounded before it is solved, so that a short decimal is the channel exactly.
+_DECIMALS = 9
+_NEARLY = Fraction(1, 10**9)  # three steps of 0.3333333333 reach 1
+
+
+class Source(Protocol):
+    """Channels on one network, in a fixed order."""
+
+    @property
+    def network(self) -> Network:
+        """The network of every channel."""
+
+    @property
+    def count(self) -> int:
+        """How many channels there are."""
+
+    def chunks(self, size: int) -> Iterator[Array]:
+        """The SNRs in dB, as (links, channels), `size` channels at a time."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The SNRs that some links take together. With no links: the dB added to every link."""
+
+    links: tuple[str, ...]
+    count: int
+    stops: tuple[float, ...]
+    """Every value or, where there is a `step`, the first and the last."""
+    step: float | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> Axis:
+        """The axis typed as `a1=0:30:0.5`, `a1,b2=0:30`, `ab=off,0,10` or `all=-10:10:1`."""
+        names, _, values = (part.strip() for part in plain_signs(text).partition("="))
+        where = f"--vary {text}"
+        if not names or not values or "=" in values or values.count(":") > 2:
+            raise InputError(
+                f"cannot read {where}. Write LINK=FIRST:LAST:STEP in dB, as in a1=0:30:0.5, "
+                "and repeat --vary for a grid."
+            )
+        links = () if names.lower() == "all" else distinct_links(re.split(r"\s*[,+]\s*", names))
+        is_range = ":" in values
+        stops = [decibels(value, where) for value in values.split(":" if is_range else ",")]
+        if not is_range:
+            return cls(tuple(links), len(stops), tuple(stops))
+        if OFF in stops:
+            raise InputError(f"{where}: a range cannot hold 'off'. List the values: off,0,10.")
+        first, last, step = (*stops, math.copysign(1, stops[1] - stops[0]))[:3]
+        if abs(step) < 10**-_DECIMALS or (last - first) * step < 0:
+            raise InputError(f"{where}: steps of {step:g} do not lead from {first:g} to {last:g}.")
+        steps = (Fraction(str(last)) - Fraction(str(first))) / Fraction(str(step))
+        return cls(tuple(links), math.ceil(steps * (1 - _NEARLY)) + 1, (first, last), step)
+
+    def at(self, indices: NDArray[np.int_]) -> Array:
+        """The values in these places. A range ends on its end, if need be by a shorter step."""
+        if self.step is None:
+            return np.take(self.stops, indices)
+        first, last = self.stops
+        stepped = np.round(first + indices * self.step, _DECIMALS)
+        return np.where(indices == self.count - 1, last, stepped)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`channel` with every combination of the axes' values. The last axis runs fastest."""
+
+    channel: Channel
+    axes: tuple[Axis, ...]
+
+    def __post_init__(self) -> None:
+        distinct_links(link for axis in self.axes for link in axis.links)
+        _check_count(self.count)
+        shifts = [axis.stops for axis in self.axes if not axis.links]
+        if len(shifts) > 1:
+            raise InputError("--vary all is given twice. Give it once.")
+        stops = {link: axis.stops for axis in self.axes for link in axis.links}
+        for link, level in self.channel.snr_db.items():
+            for parts in product(stops.get(link, [level]), *shifts):
+                decibels(sum(parts), f"--vary all, link {link}")
+
+    @property
+    def network(self) -> Network:
+        """The network of every channel."""
+        return self.channel.network
+
+    @property
+    def count(self) -> int:
+        """How many channels there are."""
+        return math.prod(axis.count for axis in self.axes)
+
+    def chunks(self, size: int) -> Iterator[Array]:
+        """The SNRs in dB, as (links, channels), `size` channels at a time."""
+        shape = [axis.count for axis in self.axes]
+        for start in range(0, self.count, size):
+            places = np.unravel_index(np.arange(start, min(start + size, self.count)), shape)
+            levels = np.repeat(np.array(self.channel.levels)[:, None], len(places[0]), axis=1)
+            shift = None
+            for axis, indices in zip(self.axes, places, strict=True):
+                if axis.links:
+                    levels[list(map(self.network.links.index, axis.links))] = axis.at(indices)
+                else:
+                    shift = axis.at(indices)
+            yield levels if shift is None else np.round(levels + shift, _DECIMALS)
+
+
+@dataclass(frozen=True)
+class Rayleigh:
+    """Independent Rayleigh fading on each link: its SNR is exponential, with the mean's SNR."""
+
+    mean: Channel
+    count: int
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _check_count(self.count)
+        if any(abs(level) > MAX_MEAN_DB for level in self.mean.levels if level != OFF):
+            raise LimitError(f"with fading, the limit of a mean SNR is +-{MAX_MEAN_DB:g} dB.")
+
+    @property
+    def network(self) -> Network:
+        """The network of every channel."""
+        return self.mean.network
+
+    def chunks(self, size: int) -> Iterator[Array]:
+        """The draws in dB, as (links, channels). They are one stream, whatever `size` is."""
+        random = np.random.default_rng(self.seed)
+        means = np.array(self.mean.levels)
+        for start in range(0, self.count, size):
+            gains = random.standard_exponential((min(size, self.count - start), len(means)))
+            fades = 10 * np.log10(np.maximum(gains, 10 ** ((MAX_MEAN_DB - MAX_DB) / 10)))
+            yield np.round(means + fades, _DECIMALS).T.copy()
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_CHANNELS:
+        raise LimitError(f"the limit of a sweep is {MAX_CHANNELS:,} channels, not {count:,}.")

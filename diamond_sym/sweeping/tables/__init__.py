@@ -1,0 +1,1 @@
+"""The CSV of a sweep: channels in, rates out."""

@@ -1,1 +1,0 @@
-"""Reasoning at every SNR: inequalities, dominance, the cut-set bound and elimination."""
