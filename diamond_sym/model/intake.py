@@ -13,14 +13,14 @@ from itertools import count
 from sympy import Add, Basic, Dummy, I, Indexed, Mul, Piecewise, Product, Sum, Symbol, exp, log
 from sympy.core.function import Application
 
-from diamond_sym.arithmetic.formulas import FLOATS
 from diamond_sym.model.errors import InputError
+from diamond_sym.model.operators import OPERATORS
 from diamond_sym.model.symbols import is_own, kinds_in, symbols_in
 
 MAX_TERMS = 4096
 """Of one `Sum` or `Product`."""
 
-_OUR_NAMES = {kind.__name__ for kind in FLOATS}
+_OUR_NAMES = {kind.__name__ for kind in OPERATORS}
 
 
 def written_out(term: Basic) -> Basic:
@@ -79,7 +79,7 @@ def require_continuous(symbol: Basic, *, is_parameter: bool) -> None:
 
 
 def _is_foreign(kind: type) -> bool:
-    return issubclass(kind, Application) and kind not in FLOATS
+    return issubclass(kind, Application) and kind not in OPERATORS
 
 
 def _needs_writing_out(kind: type) -> bool:

@@ -8,9 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from diamond_sym.auditing.audit import audit
 from diamond_sym.auditing.findings import Finding
@@ -29,6 +27,9 @@ from diamond_sym.printing.latex.document import document
 from diamond_sym.printing.latex.markup import LATEX
 from diamond_sym.reading.loading import load
 from diamond_sym.solving.point import solve
+
+if TYPE_CHECKING:  # `plotting` must be the first to load matplotlib
+    from matplotlib.figure import Figure
 
 Writer = Callable[[Path], None]
 
