@@ -1,7 +1,7 @@
 from math import inf
 
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 
 from diamond_sym import Channel, InputError, Network, R_a, R_b, Spec, mu
 from diamond_sym.testing import assert_contained, channels, networks
@@ -39,7 +39,7 @@ def test_channels_can_be_drawn_on_drawn_networks(channel):
     ids=["off", "tied", "lopsided"],
 )
 def test_channels_reach_the_awkward_places(is_wanted):
-    search = settings(max_examples=1000, phases=["generate"])
+    search = settings(max_examples=1000, phases=[Phase.generate])
     found = find(channels("a1,b1"), lambda each: is_wanted(*each.levels), settings=search)
     assert is_wanted(*found.levels)
 
