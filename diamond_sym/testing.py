@@ -20,9 +20,9 @@ from diamond_sym.model.channel import MAX_DB, OFF, Channel
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import MAX_RELAYS, Network, link_name
 from diamond_sym.model.spec import NetworkLike, Spec
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.reading.loading import load
 from diamond_sym.solving.boundary import region
-from diamond_sym.solving.region import ACCURACY
 
 __all__ = ["assert_contained", "channels", "networks"]
 
@@ -30,7 +30,14 @@ _USUAL_DB = (-20.0, 40.0)
 
 
 def networks(*, min_relays: int = 1, max_relays: int = 3) -> st.SearchStrategy[Network]:
-    """Networks in which a path joins the terminals and every relay has a link."""
+    """Networks in which a path joins the terminals and every relay has a link.
+
+    >>> from hypothesis import given
+    >>> @given(networks(max_relays=2))
+    ... def test_size(network):
+    ...     assert len(network.nodes) <= 4
+    >>> test_size()
+    """
     if not 0 <= min_relays <= max_relays <= MAX_RELAYS:
         raise InputError(
             f"networks of {min_relays} to {max_relays} relays: "
@@ -50,6 +57,12 @@ def channels(
 
     About half have everyday SNRs. The others mix in links of equal SNR, SNRs out to `min_db` and
     `max_db`, and links that are off, unless `off` is False.
+
+    >>> from hypothesis import given
+    >>> @given(channels("a1,b1", max_db=0))
+    ... def test_weak(channel):
+    ...     assert max(channel.snr.values()) <= 1
+    >>> test_weak()
     """
     if not -MAX_DB <= min_db <= max_db <= MAX_DB:
         raise InputError(f"SNRs of {min_db} to {max_db} dB: give a range within +-{MAX_DB:g} dB.")
@@ -62,11 +75,14 @@ def assert_contained(
     outer: Spec | str | os.PathLike[str],
     channel: Channel,
     *,
-    tolerance: float = ACCURACY,
+    tolerance: float = RATE_ACCURACY,
 ) -> None:
     """Fail unless the region of `inner` lies inside that of `outer`, to a relative `tolerance`.
 
     Each is a `Spec`, or what `load` takes. The failure names the corner that sticks out furthest.
+
+    >>> import diamond_sym as ds
+    >>> assert_contained("cf-cmac", "cutset", ds.Channel.named("I"))
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     smaller, larger = (

@@ -1,1 +1,1 @@
-"""A formula's value: in floats, in intervals, or in high precision."""
+"""A formula's value: in floats, in intervals, in high precision, or as a sum of exact terms."""

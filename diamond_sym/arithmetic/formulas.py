@@ -6,77 +6,18 @@ run the same expressions in interval arithmetic.
 
 from __future__ import annotations
 
-import math
-import operator
-from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import sympy
-from numpy.typing import NDArray
 from sympy import Basic, Dummy, Number, Piecewise, Pow, Symbol, expand, log, true
 
-from diamond_sym.model.capacity import C, Cmimo, UpperBound
+from diamond_sym.arithmetic.floats import FLOATS, Arithmetic
 from diamond_sym.model.errors import SpecError
+from diamond_sym.model.operators import FUNCTIONS
 from diamond_sym.model.symbols import link_of, symbols_in
-
-Array = NDArray[np.float64]
-Arithmetic = Mapping[type, Callable[..., Any]]
-"""The function to run for each sympy class."""
-
-_ALMOST_OFF = 1e-60  # stands for an SNR of zero where a formula has only a limit there
-
-
-def _fold(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    return lambda *values: reduce(function, values)
-
-
-def _capacity(snr: Array) -> Array:
-    return np.log1p(snr) * (1 / math.log(2))
-
-
-def _mimo(s: Array, c: Array, d: Array) -> Array:
-    return _capacity(s + np.where(c < d, d + c * c / d, 2 * c))
-
-
-def _log(value: Array, value_less_one: Array) -> Array:
-    return np.where(value < 0.5, np.log(value), np.log1p(value_less_one))
-
-
-def _cases(*pairs: Any) -> Array:
-    result: Any = np.nan
-    for value, case in zip(pairs[-2::-2], pairs[::-2], strict=True):
-        result = np.where(case, value, result)
-    return result
-
-
-FLOATS: Arithmetic = {
-    sympy.Number: np.float64,
-    sympy.Add: _fold(operator.add),
-    sympy.Mul: _fold(operator.mul),
-    sympy.Pow: operator.pow,
-    sympy.Min: _fold(np.minimum),
-    sympy.Max: _fold(np.maximum),
-    C: _capacity,
-    Cmimo: _mimo,
-    UpperBound: operator.pos,
-    sympy.log: _log,
-    sympy.exp: np.exp,
-    sympy.Abs: np.abs,
-    sympy.sin: np.sin,
-    sympy.cos: np.cos,
-    sympy.Piecewise: _cases,
-    sympy.Le: operator.le,
-    sympy.Lt: operator.lt,
-    sympy.Ge: operator.ge,
-    sympy.Gt: operator.gt,
-    sympy.Eq: operator.eq,
-    sympy.Ne: operator.ne,
-    sympy.And: _fold(np.logical_and),
-    sympy.Or: _fold(np.logical_or),
-    sympy.Not: np.logical_not,
-}
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import ALMOST_OFF
 
 
 class Formulas:
@@ -100,9 +41,9 @@ class Formulas:
         arrays = {symbol: np.asarray(value, dtype=float) for symbol, value in values.items()}
         result = self._stacked(arrays)
         if not np.isfinite(result).all():
-            nearby = {snr: np.maximum(arrays[snr], _ALMOST_OFF) for snr in self._snrs}
+            nearby = {snr: np.maximum(arrays[snr], ALMOST_OFF) for snr in self._snrs}
             limit = self._stacked(arrays | nearby)
-            limit[abs(limit) < _ALMOST_OFF**0.4] = 0
+            limit[abs(limit) < ALMOST_OFF**0.4] = 0
             result = np.where(np.isnan(result), limit, result)
         return result
 
@@ -138,7 +79,7 @@ class Formulas:
             else:
                 raise SpecError(
                     f"cannot evaluate {kind} in {node}. Coefficients are built from arithmetic, "
-                    "C, log, exp, sqrt, Abs, sin, cos, Min, Max and Piecewise."
+                    f"sqrt, Min, Max, Piecewise, {', '.join(map(str, FUNCTIONS))}."
                 )
             slots[node] = len(self._steps)
             self._steps.append(step)

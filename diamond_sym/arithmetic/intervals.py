@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Add, And, Expr, Max, Min, Or, Symbol, exp, log
+from sympy import Add, Expr, Max, Min, Symbol, exp, log
 
-from diamond_sym.arithmetic.formulas import FLOATS, Arithmetic, Formulas
+from diamond_sym.arithmetic.floats import FLOATS, Arithmetic
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.channel import MAX_DB
 from diamond_sym.model.symbols import symbols_in
@@ -41,13 +42,38 @@ def sign_of(coefficient: Expr, tuning: Mapping[Symbol, tuple[float, float]]) -> 
     return 1 if low >= 0 else -1 if high <= 0 else 0
 
 
+def conditions(
+    at_most: Callable[..., Any], negation: Callable[..., Any], both: Callable[..., Any]
+) -> Arithmetic:
+    """All comparisons and all logic, from three of them. Ranges of any precision share this."""
+
+    def equal(x: Any, y: Any) -> Any:
+        return both(at_most(x, y), at_most(y, x))
+
+    return {
+        sympy.Le: at_most,
+        sympy.Ge: lambda x, y: at_most(y, x),
+        sympy.Lt: lambda x, y: negation(at_most(y, x)),
+        sympy.Gt: lambda x, y: negation(at_most(x, y)),
+        sympy.Eq: equal,
+        sympy.Ne: lambda x, y: negation(equal(x, y)),
+        sympy.And: both,
+        sympy.Or: lambda *cases: negation(both(*map(negation, cases))),
+        sympy.Not: negation,
+    }
+
+
 def _widen(low: Any, high: Any) -> Interval:
     """An end that is not a number is unknown."""
     return Interval(np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high))
 
 
-def _increasing(function: Callable[..., Any]) -> Callable[..., Interval]:
+def _increasing(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *xs: _widen(function(*(x.low for x in xs)), function(*(x.high for x in xs)))
+
+
+def _exactly(value: Any) -> Interval:
+    return Interval(np.float64(value), np.float64(value))
 
 
 def _hull(*values: Any) -> Interval:
@@ -71,7 +97,7 @@ def _absolute(x: Interval) -> Interval:
     return _hull(abs(x.low), abs(x.high), abs(np.clip(0.0, *x)))
 
 
-def _wave(function: Callable[[Any], Any]) -> Callable[[Interval], Interval]:
+def _wave(function: Callable[[Any], Any]) -> Callable[..., Interval]:
     def enclosure(x: Interval) -> Interval:
         middle, radius = function((x.low + x.high) / 2), (x.high - x.low) / 2
         return Interval(np.fmax(middle - radius, -1), np.fmin(middle + radius, 1))
@@ -97,26 +123,16 @@ def _negation(x: Interval) -> Interval:
     return Interval(np.logical_not(x.high), np.logical_not(x.low))
 
 
-def _equal(x: Interval, y: Interval) -> Interval:
-    return INTERVALS[sympy.And](_at_most(x, y), _at_most(y, x))
-
-
-_RISING = (Add, Min, Max, C, Cmimo, UpperBound, log, exp, And, Or)
+_RISING = (Add, Min, Max, C, Cmimo, UpperBound, log, exp)
 
 INTERVALS: Arithmetic = {
     **{kind: _increasing(FLOATS[kind]) for kind in _RISING},
-    sympy.Number: lambda value: Interval(np.float64(value), np.float64(value)),
+    sympy.Number: _exactly,
     sympy.Mul: lambda *factors: reduce(_times, factors),
     sympy.Pow: _power,
     sympy.Abs: _absolute,
     sympy.sin: _wave(np.sin),
     sympy.cos: _wave(np.cos),
     sympy.Piecewise: _cases,
-    sympy.Le: _at_most,
-    sympy.Ge: lambda x, y: _at_most(y, x),
-    sympy.Lt: lambda x, y: _negation(_at_most(y, x)),
-    sympy.Gt: lambda x, y: _negation(_at_most(x, y)),
-    sympy.Eq: _equal,
-    sympy.Ne: lambda x, y: _negation(_equal(x, y)),
-    sympy.Not: _negation,
+    **conditions(_at_most, _negation, _increasing(FLOATS[sympy.And])),
 }

@@ -6,13 +6,15 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import sympy
+from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import finf, fnan, fninf, to_rational
 from sympy import Basic, Piecewise, Symbol
 
-from diamond_sym.arithmetic.enclosure import interval_context, interval_functions
+from diamond_sym.arithmetic.intervals import conditions
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 
 DIGITS = 80
@@ -20,6 +22,39 @@ DIGITS = 80
 Exact = Fraction | float
 """A fraction, or an infinity."""
 Box = Mapping[Symbol, tuple[Fraction, Fraction]]
+
+
+@cache
+def interval_context(digits: int) -> MPIntervalContext:
+    """An mpmath context of our own, so that nobody's global precision changes."""
+    context = MPIntervalContext()
+    context.dps = digits
+    return context
+
+
+@cache
+def interval_functions(iv: MPIntervalContext) -> dict[type, Callable[..., Any]]:
+    """What each operator does to ranges on which it is defined."""
+
+    def at_both_ends(pick: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda *xs: iv.mpf([pick(x.a for x in xs), pick(x.b for x in xs)])
+
+    return {
+        sympy.Add: lambda *terms: sum(terms),
+        sympy.Mul: lambda *factors: math.prod(factors),
+        sympy.Pow: operator.pow,
+        sympy.Min: at_both_ends(min),
+        sympy.Max: at_both_ends(max),
+        sympy.Abs: abs,
+        C: lambda snr: iv.ln(1 + snr) / iv.ln(2),
+        sympy.log: iv.ln,
+        sympy.exp: iv.exp,
+        sympy.sin: iv.sin,
+        sympy.cos: iv.cos,
+        type(sympy.S.Pi): lambda: +iv.pi,
+        type(sympy.S.Exp1): lambda: +iv.e,
+    }
+
 
 _iv = interval_context(DIGITS)
 _ANYTHING = _iv.mpf(["-inf", "inf"])
@@ -63,7 +98,7 @@ def _evaluate(node: Basic, value: Callable[[Basic], Any]) -> Any:
             if value(case).a == 1:
                 return _hull(*possible)
         return _ANYTHING
-    function = _FUNCTIONS.get(type(node))
+    function = PRECISE.get(type(node))
     return function(*map(value, node.args)) if function else _ANYTHING
 
 
@@ -116,11 +151,7 @@ def _at_most(x: Any, y: Any) -> Any:
     return _iv.mpf([int(x.b <= y.a), int(x.a <= y.b)])
 
 
-def _equal(x: Any, y: Any) -> Any:
-    return _least(_at_most(x, y), _at_most(y, x))
-
-
-_FUNCTIONS: dict[type, Callable[..., Any]] = {
+PRECISE: dict[type, Callable[..., Any]] = {
     **_AT_A_POINT,
     sympy.Pow: _power,
     C: _capacity,
@@ -129,13 +160,5 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sympy.log: lambda x: _on_half_line(_iv.log, x),
     type(sympy.true): lambda: _iv.one,
     type(sympy.false): lambda: _iv.zero,
-    sympy.Le: _at_most,
-    sympy.Ge: lambda x, y: _at_most(y, x),
-    sympy.Lt: lambda x, y: 1 - _at_most(y, x),
-    sympy.Gt: lambda x, y: 1 - _at_most(x, y),
-    sympy.Eq: _equal,
-    sympy.Ne: lambda x, y: 1 - _equal(x, y),
-    sympy.And: _least,
-    sympy.Or: _most,
-    sympy.Not: lambda x: 1 - x,
+    **conditions(_at_most, lambda x: 1 - x, _least),
 }

@@ -34,6 +34,10 @@ def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]
 
     An outer bound is set beside the cut-set bound, term by term. For an inner bound, no error
     means that no slip was found; it does not prove that the rates are achievable.
+
+    >>> import diamond_sym as ds
+    >>> {finding.severity for finding in ds.audit(ds.load("theorem-2"))} >= {"error"}
+    True
     """
     network = Network(network or spec.network)
     network.require_at_most(MAX_RELAYS, "audit")

@@ -17,11 +17,17 @@ _MOST_NAMES = 6
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing that is wrong, doubtful or worth knowing about a constraint set."""
+    """One thing that is wrong, doubtful or worth knowing about a constraint set.
+
+    >>> import diamond_sym as ds
+    >>> rows = [ds.R_a <= ds.mu("b") * ds.C(ds.gamma("a1")), ds.R_b <= 0]
+    >>> ds.audit(ds.Spec("slip", "inner", "a1,b1", rows))[0].heading
+    'error [dead-link] constraint 1, state 2'
+    """
 
     severity: Severity
     code: str
-    """The kind of finding. Codes are stable, and docs/auditing.md lists them."""
+    """The kind of finding. Codes are stable, and docs/reference/findings.md lists them."""
     message: str
     remedy: str
     """A way to mend it."""

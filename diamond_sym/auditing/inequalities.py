@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-import highspy
 import numpy as np
-from numpy.typing import NDArray
 from sympy import Rational
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.constraint import Row
-
-_SLACK = 1e-7  # the solver's own tolerance, on rows scaled to 1
+from diamond_sym.numerics.arrays import Array, Mask
+from diamond_sym.numerics.highs import Highs
+from diamond_sym.numerics.tolerances import SOLVER_SLACK, TINY
 
 
 def inequalities(rows: Iterable[Row]) -> Iterator[Row]:
@@ -33,26 +31,12 @@ def fraction(value: float) -> Rational:
 
 def maximise(gain: Array, rows: Array, least: Array | float, top: Array | float) -> Array | None:
     """The best `x` from 0 to `top` with `rows @ x >= least`, or None if there is none."""
-    solver = highspy.Highs()
-    solver.silent()
-    solver.setOptionValue("presolve", "off")
-    solver.setOptionValue("small_matrix_value", 1e-12)
-    height, width = rows.shape
-    solver.addVars(width, np.zeros(width), np.full(width, top, float))
-    solver.changeColsCost(width, np.arange(width, dtype=np.int32), -gain)
-    row, column = np.nonzero(rows)
-    starts = np.searchsorted(row, np.arange(height)).astype(np.int32)
-    ends = np.full(height, least, float), np.full(height, np.inf)
-    solver.addRows(height, *ends, len(row), starts, column.astype(np.int32), rows[row, column])
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return np.array(solver.getSolution().col_value)
+    program = Highs(-gain, top, presolve="off")
+    program.require(rows, least)
+    return program.solve()
 
 
-def best_schedule(
-    gain: Array, rows: Array, is_share: NDArray[np.bool_], top: Array | float
-) -> Array | None:
+def best_schedule(gain: Array, rows: Array, is_share: Mask, top: Array | float) -> Array | None:
     """The best point with `rows @ x >= 0` whose shares sum to 1."""
     least = np.append(np.zeros(len(rows)), [1, -1])
     return maximise(gain, np.vstack([rows, 1.0 * is_share, -1.0 * is_share]), least, top)
@@ -67,11 +51,11 @@ def multipliers(row: Array, others: Array) -> Array | None:
     if not len(others):
         return None
     row, others = row.ravel(), others.reshape(len(others), -1)
-    size = np.maximum(abs(row), abs(others).max(axis=0)) + 1e-300
+    size = np.maximum(abs(row), abs(others).max(axis=0)) + TINY
     weights, chosen = np.zeros(len(others)), np.zeros(len(row), bool)
     while True:
         excess = np.where(chosen, 0, (weights @ others - row) / size)
-        broken = np.flatnonzero(excess > _SLACK)
+        broken = np.flatnonzero(excess > SOLVER_SLACK)
         if not len(broken):
             return weights
         chosen[broken[:: len(broken) // 64 + 1]] = True

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Symbol
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.compiler.program import Matrix
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.network import Network
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import gamma
+from diamond_sym.numerics.arrays import Array
 
 _LEVELS = (10, 0, -10, 20, -20)  # dB, of the channels whose links are all alike
 _SPREADS = ((10, 48), (20, 64), (40, 64), (70, 64))  # the largest |dB|, and how many channels

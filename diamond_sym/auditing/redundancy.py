@@ -12,8 +12,10 @@ from diamond_sym.auditing.findings import Finding, listed
 from diamond_sym.auditing.inequalities import fraction, inequalities, multipliers
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.compiler.passes import lower
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Row
-from diamond_sym.model.spec import Ranges, Spec
+from diamond_sym.model.spec import Spec
+from diamond_sym.numerics.tolerances import TIE
 from diamond_sym.proving.prover import prove
 
 _SOME_PROBES = slice(None, None, 2)
@@ -40,7 +42,7 @@ def redundant_rows(spec: Spec, probes: Probes) -> Iterator[Finding]:
             if (weights := multipliers(table[index], candidates)) is None:
                 break
             parts = zip(others, weights, strict=True)
-            sums.append([(rows[j], fraction(x)) for j, x in parts if x > 1e-9])
+            sums.append([(rows[j], fraction(x)) for j, x in parts if x > TIE])
         else:
             proofs = {
                 _proof(rows[i], parts, program.ranges) for i, parts in zip(own, sums, strict=True)

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 from sympy import Expr, Rational, Symbol
 
 from diamond_sym.arithmetic import precise
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.intervals import Interval, enclose
 from diamond_sym.auditing.probes import Probes, within
-from diamond_sym.model.spec import Ranges
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import gamma, symbols_in
+from diamond_sym.numerics.arrays import Array, Indices
+from diamond_sym.numerics.branch_and_bound import bound_maximum
+from diamond_sym.numerics.tolerances import TIE, WRITTEN_ROUNDING
 from diamond_sym.proving.prover import is_proved, prove
 
-ROUNDING = 1e-9
-"""Values that differ by less than this fraction count as equal."""
-
 _FAINTEST = -200.0  # dB: stands for a link that is off
-_NEARLY = 1 - Rational(1, 10**14)  # a term this near is short only by the rounding of floats
+_NEARLY = 1 - WRITTEN_ROUNDING
 _TRIES = 3
 _MOST_BOXES = 20_000
 
@@ -49,8 +48,10 @@ def compare(term: Expr, capacity: Expr, probes: Probes, tuning: Ranges) -> Compa
     if witness := shortfall(term, capacity, probes, tuning):
         return witness
     proof = prove(capacity, term, tuning)
-    is_alike = np.allclose(highest(term, probes, tuning), probes([capacity])[0], ROUNDING, 0)
-    if proof.verdict == "proved" or (is_alike and is_proved(capacity * _NEARLY, term, tuning)):
+    is_alike = np.allclose(highest(term, probes, tuning), probes([capacity])[0], TIE, 0)
+    if proof.verdict == "proved" or (
+        is_alike and is_proved(capacity * Rational(_NEARLY), term, tuning)
+    ):
         return Comparison("equal" if is_alike else "above")
     if proof.verdict == "refuted":
         snr_db = {link: max(proof.snr_db.get(link, 0.0), _FAINTEST) for link in probes.snr_db}
@@ -93,7 +94,7 @@ def _shortfalls(written: Array, needed: Array) -> Iterator[int]:
         gap = np.nan_to_num((needed - written) / (abs(needed) + abs(written)))
         clear = (gap > 0.02) & (needed - written > 0.01)
     yield from np.flatnonzero(clear)[:1]
-    yield from (index for index in np.argsort(-gap)[:_TRIES] if gap[index] > ROUNDING)
+    yield from (index for index in np.argsort(-gap)[:_TRIES] if gap[index] > TIE)
 
 
 def _confirmed(
@@ -105,10 +106,10 @@ def _confirmed(
     if tuning:
         one = Probes({link: np.array([level]) for link, level in snr_db.items()}, {})
         written = highest(term, one, tuning)[0]
-        below = _stays_below(term, one, tuning, float(needed) * (1 - ROUNDING))
+        below = _stays_below(term, one, tuning, float(needed) * (1 - TIE))
     else:
         ((_, written),) = precise.enclose([term], box)
-        below = written < needed * Fraction(_NEARLY.p, _NEARLY.q)
+        below = written < needed * _NEARLY
     return Comparison("below", snr_db, float(written), float(needed)) if below else None
 
 
@@ -116,16 +117,10 @@ def _stays_below(term: Expr, channel: Probes, tuning: Ranges, ceiling: float) ->
     """Whether a term is below `ceiling` all over its tuning box, by halving the doubtful parts."""
     formula = Formulas([term])
     box: dict[Symbol, Interval] = {snr: Interval(x, x) for snr, x in channel.values.items()}
-    low, high = np.array(list(tuning.values())).T[:, :, None]
-    for step in range(40 * len(tuning)):
-        box |= dict(zip(tuning, map(Interval, low, high), strict=True))
-        doubtful = np.broadcast_to(enclose(formula, box)[0].high >= ceiling, low.shape[1:])
-        if not doubtful.any():
-            return True
-        if doubtful.sum() > _MOST_BOXES:
-            break
-        low, high, axis = low[:, doubtful], high[:, doubtful], step % len(tuning)
-        upper_low, lower_high = low.copy(), high.copy()
-        upper_low[axis] = lower_high[axis] = (low[axis] + high[axis]) / 2
-        low, high = np.hstack([low, upper_low]), np.hstack([lower_high, high])
-    return False
+
+    def bounds(lanes: Indices, low: Array, high: Array) -> tuple[float, Array]:
+        for (parameter, ends), *corners in zip(tuning.items(), low, high, strict=True):
+            box[parameter] = Interval(*np.interp(corners, (-1, 1), ends))
+        return -np.inf, np.broadcast_to(enclose(formula, box)[0].high, len(lanes))
+
+    return bool(bound_maximum(bounds, len(tuning), [ceiling], most_parts=_MOST_BOXES) < ceiling)

@@ -3,32 +3,27 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
+import inspect
 import os
 import re
 import sys
-import traceback
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.metadata import version
 from typing import NoReturn
 
-from diamond_sym.cli import console
-from diamond_sym.cli.options import join_typed_values
+from diamond_sym.cli import streams
+from diamond_sym.cli.arguments import COMMANDS
+from diamond_sym.model.channel import plain_signs
 from diamond_sym.model.errors import DiamondError, InputError, unknown_name
+from diamond_sym.model.network import ONE_WAY_LINK
 
-# Each is a module here, with `configure(parser)`, `run(args)` and its help as its docstring.
-COMMANDS = {
-    "list": "the built-in specs, networks and channels",
-    "show": "a spec's constraints, as text or LaTeX",
-    "region": "exact rate regions on one channel",
-    "solve": "one rate pair, with its schedule and what limits it",
-    "states": "a network's states, and which dominate which",
-    "audit": "find what is wrong with a constraint set",
-    "check": "is one region inside another at every SNR?",
-    "sweep": "rates over many channels",
-    "paper": "the figures, tables and claims of the paper",
-}
+_TYPED_PIECE = re.compile(
+    r"(?i)[^-].*=.*|=.*|,|"
+    rf"[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{{2}}|{ONE_WAY_LINK})([,;)].*)?"
+)
 
 _EXAMPLES = """examples:
   diamond-sym region cutset cf-cmac mdf --channel I
@@ -38,6 +33,9 @@ _EXAMPLES = """examples:
 exit status: 0 done, 1 an audit found an error or
 a check was refuted, 2 bad input, 70 a crash."""
 
+# sympy makes many objects and few cycles. At Python's own threshold, collecting them takes a fifth
+# of a short command, and as much again on the way out.
+_YOUNG_OBJECTS = 50_000
 _CRASHED = 70  # EX_SOFTWARE. Python's own status is 1, which here is a verdict.
 
 
@@ -59,10 +57,23 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
+class _Version(argparse.Action):
+    """Looking the version up takes as long as all the rest of `--help`."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *given: object, **named: object) -> None:
+        from importlib.metadata import version
+
+        print(version("diamond-sym"))
+        parser.exit()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if argv is None:  # the process is ours
+        gc.set_threshold(_YOUNG_OBJECTS)
+        atexit.register(gc.freeze)
     try:
-        console.prepare()
+        streams.prepare()
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except DiamondError as error:
@@ -76,6 +87,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except _Helped:
         raise
     except BaseException:  # also a `sys.exit` in a spec's function: its status is no verdict
+        import traceback
+
         crash = f"{traceback.format_exc()}error: diamond-sym crashed, so there is no result."
         return _stopped(_CRASHED, crash)
     return status
@@ -84,7 +97,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _stopped(status: int, message: str) -> int:
     """Say why, if stderr can be written. An error in doing so would make the status 1."""
     with suppress(OSError, ValueError):
-        console.remark(message)
+        streams.remark(message)
     return status
 
 
@@ -98,22 +111,37 @@ def _run(argv: list[str]) -> int:
         return 0
     if argv[0] not in COMMANDS:
         raise unknown_name("command", argv[0], COMMANDS)
-    command = importlib.import_module(f"diamond_sym.cli.commands.{argv[0]}")
+    declare = COMMANDS[argv[0]].declare
     parser = _Parser(
         prog=f"diamond-sym {argv[0]}",
-        description=command.__doc__,
+        description=inspect.getdoc(declare),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    command.configure(parser)
+    declare(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     if {"-h", "--help"} & {*argv}:
         parser.parse_args(["--help"])  # intermixed parsing would hide the positionals' defaults
-    return int(command.run(parser.parse_intermixed_args(join_typed_values(argv[1:]))) or 0)
+    args = parser.parse_intermixed_args(_join_typed_values(argv[1:]))
+    return int(importlib.import_module(f"diamond_sym.cli.commands.{argv[0]}").run(args) or 0)
+
+
+def _join_typed_values(argv: list[str]) -> list[str]:
+    """Keep `--snr a1 = 15 dB` in one piece, and let a value begin with a minus sign."""
+    joined: list[str] = []
+    for word in argv:
+        last = joined[-1] if joined else ""
+        if last in ("--snr", "--vary", "--ratio") and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        elif last.startswith("--snr=") and _TYPED_PIECE.fullmatch(plain_signs(word)):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _overview() -> _Parser:
-    commands = "".join(f"\n  {name:8}{job}" for name, job in COMMANDS.items())
+    commands = "".join(f"\n  {name:8}{each.job}" for name, each in COMMANDS.items())
     parser = _Parser(
         prog="diamond-sym",
         usage="%(prog)s COMMAND [--help] [--version] ...",
@@ -121,5 +149,5 @@ def _overview() -> _Parser:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=version("diamond-sym"))
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     return parser

@@ -28,7 +28,13 @@ Verdict = Literal["proved", "refuted", "not-refuted"]
 
 @dataclass(frozen=True, repr=False)
 class Containment(Displayed):
-    """Whether the region of `inner` lies inside that of `outer` on every channel of a network."""
+    """Whether the region of `inner` lies inside that of `outer` on every channel of a network.
+
+    >>> import diamond_sym as ds
+    >>> result = ds.check(ds.cutset(), ds.load("mabc"))
+    >>> result.verdict, list(result.snr_db)
+    ('refuted', ['a1', 'b1'])
+    """
 
     inner: Spec
     outer: Spec
@@ -90,6 +96,10 @@ def check(
         seed: Of the search for a counterexample. Proofs do not depend on it.
         effort: Scales the number of channels that are searched.
         progress: Is called with the fraction of that search that is done.
+
+    >>> import diamond_sym as ds
+    >>> ds.check(ds.load("mabc"), ds.cutset()).verdict
+    'proved'
     """
     network = default_network(inner, outer) if network is None else Network(network)
     require_searchable(network, seed, effort)

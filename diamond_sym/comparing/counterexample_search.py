@@ -15,7 +15,6 @@ from functools import lru_cache
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.comparing.counterexample_verifier import Counterexample, confirm, rounded
 from diamond_sym.comparing.region_ratios import Comparison, Ratios
 from diamond_sym.comparing.sampling import (
@@ -33,15 +32,16 @@ from diamond_sym.model.errors import InfeasibleError, InputError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec
 from diamond_sym.model.symbols import split_part, with_part
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.solving.tuning.settings import require_solvable
 
 MAX_RELAYS = 4
-RESOLUTION = 1e-6
-"""The least relative excess that is looked for."""
 
 Progress = Callable[[float], object]
 """Is told what fraction of the search is done."""
 
+_STRIDES = 1e-4, 0.5  # the shortest and the longest step of a climb
 _WORK = 2e9  # of a whole search, in the units of `Comparison.cost`
 _TRIALS = (300, 240_000)
 _PASSES = 4
@@ -170,7 +170,7 @@ class _Searcher:
             trials = np.where(rises, near[:, best, lanes], trials)
             merit = np.maximum(merit, merits[best, lanes])
             stride = np.where(rises, np.sqrt(stride * strides[best, lanes]) * 1.2, stride * 0.7)
-            stride = stride.clip(1e-4, 0.5)
+            stride = stride.clip(*_STRIDES)
         return trials, merit
 
     def merit(self, trials: Array) -> Array:
@@ -192,7 +192,7 @@ class _Searcher:
         rate = np.nan_to_num(point.max(axis=0))
         plainness = rate / (rate + 0.5) / (1 + ((levels / 30) ** 4).mean(axis=0))
         excess = 1 - 1 / np.maximum(ratio, 1)
-        return np.where(ratio > 1 + RESOLUTION, excess * plainness, np.minimum(ratio - 1, 0))
+        return np.where(ratio > 1 + RATE_ACCURACY, excess * plainness, np.minimum(ratio - 1, 0))
 
     def confirm(self, trial: Array) -> Counterexample | None:
         """Try to confirm the shortest decimals that keep at least half of a trial's excess."""

@@ -7,20 +7,17 @@ weighted sum with every coefficient at its high end, over the whole tuning box.
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Expr, Rational, S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.arithmetic.precise import Box, Exact, as_typed, enclose, power_ratio
 from diamond_sym.comparing.sampling import evaluate, sample_positions, tuning_at
 from diamond_sym.compiler.instance import Column, LinearProgram
@@ -28,14 +25,16 @@ from diamond_sym.compiler.program import IDLE, Matrix, Program
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import SolveError
 from diamond_sym.model.symbols import RATES, gamma, is_share, link_of, state_of, symbols_in
+from diamond_sym.numerics.arrays import Array, Indices
+from diamond_sym.numerics.branch_and_bound import bound_maximum
+from diamond_sym.numerics.tolerances import EXACT_TIE, EXACT_WIDTH, SOLVER_SLACK
 from diamond_sym.solving.linear.exact import Unbounded, maximise_exactly
 from diamond_sym.solving.linear.optimum import Optimum, find_optimum
 from diamond_sym.solving.region import Point
 
-_LEAST_EXCESS = Fraction(1, 10**9)  # of the weighted sum
 _TUNINGS = 4096  # among which pricing looks for the best of an outer bound
 _PRICING_ROUNDS = 25
-_BOXES = 3000  # into which the tuning box of one state may be cut
+_BOXES = 1500  # of one state's tuning, that may be open at once
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ def confirm(
         lowest = cone.exactly([(column, values) for column in inner.columns], end=0)
         vertex = cone.solve(lowest.astype(float), inner.columns).x
         reached = float(cone.gain(inner.columns).astype(float) @ vertex)
-        bound, prices = _ceiling(_Cone(outer, weights), snrs, reached)
+        bound, prices = _upper_bound(_Cone(outer, weights), snrs, reached)
         if not bound < reached:
             return None
         for x, is_exact in _points(cone, lowest, vertex):
@@ -193,7 +192,7 @@ class _Cone(NamedTuple):
         for j, (unknown, values) in enumerate(columns):
             box = {symbol: (value, value) for symbol, value in values.items()}
             for i, (low, high) in enumerate(enclose(self.column(unknown), box)):
-                if not high - low < (1e-50 if self.program.rows[i].is_equality else math.inf):
+                if not high - low < (EXACT_WIDTH if self.program.rows[i].is_equality else math.inf):
                     raise _Undefined
                 table[i, j] = (low, high)[end]
         return table
@@ -235,7 +234,7 @@ def _points(cone: _Cone, lowest: Any, vertex: Array) -> Iterator[tuple[Any, bool
             yield x, digits is not None
 
 
-def _ceiling(
+def _upper_bound(
     cone: _Cone, snrs: Mapping[Symbol, Fraction], reached: float
 ) -> tuple[Exact, dict[int, Fraction]]:
     """A bound on the weighted sum for all tuning, and the prices of the rows that give it.
@@ -297,7 +296,7 @@ def _generate_columns(
         better = [
             (j, int(n))
             for j, n in enumerate(profit.argmax(axis=1))
-            if profit[j, n] > 1e-7 * value * time[j] and (j, n) not in chosen
+            if profit[j, n] > SOLVER_SLACK * value * time[j] and (j, n) not in chosen
         ]
         if not better or not rounds_left:
             break
@@ -310,22 +309,21 @@ def _generate_columns(
 
 def _most(terms: Sequence[tuple[Fraction, Expr]], box: Box, enough: Exact) -> Exact:
     """A bound on a weighted sum of formulas in a box, which is cut up until that is low enough."""
+    free = [symbol for symbol, (low, high) in box.items() if low < high]
 
-    def above(part: Box) -> Exact:
+    def above(lowest: Array, highest: Array) -> Exact:
+        part = {**box}
+        for symbol, *corners in zip(free, lowest, highest, strict=True):
+            low, high = box[symbol]
+            first, last = (low + (Fraction(x) + 1) / 2 * (high - low) for x in corners)
+            part[symbol] = first, last
         ranges = enclose([formula for _, formula in terms], part)
         return sum(y * ends[y > 0] for (y, _), ends in zip(terms, ranges, strict=True))
 
-    free = [symbol for symbol, (low, high) in box.items() if low < high]
-    serial = count()
-    parts = [(-above(box), next(serial), 0, box)]
-    while free and -parts[0][0] > enough and len(parts) < _BOXES:
-        _, _, depth, part = heapq.heappop(parts)
-        symbol = free[depth % len(free)]
-        low, high = part[symbol]
-        for ends in ((low, (low + high) / 2), ((low + high) / 2, high)):
-            half = {**part, symbol: ends}
-            heapq.heappush(parts, (-above(half), next(serial), depth + 1, half))
-    return -parts[0][0]
+    def bounds(lanes: Indices, low: Array, high: Array) -> tuple[float, Any]:
+        return -math.inf, np.array(list(map(above, low.T, high.T)), object)
+
+    return bound_maximum(bounds, len(free), np.array([enough], object), most_parts=_BOXES)[0]
 
 
 def _printed(
@@ -335,7 +333,7 @@ def _printed(
     for digits in (6, 9, 12):
         ra, rb = (float(rounded(rate, digits, ROUND_FLOOR)) for rate in rates)
         above = rounded(bound, digits, ROUND_CEILING)
-        if _weighted(weights, (ra, rb)) - above > max(excess, _LEAST_EXCESS * above):
+        if _weighted(weights, (ra, rb)) - above > max(excess, EXACT_TIE * above):
             return (ra, rb), float(above)
     return None
 

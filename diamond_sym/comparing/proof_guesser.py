@@ -10,18 +10,20 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-import highspy
 import numpy as np
 from sympy import Expr, Rational, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.comparing.proof_verifier import Combination, goals
 from diamond_sym.comparing.sampling import evaluate
 from diamond_sym.compiler.program import Matrix, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.symbols import RATES, split_part, state_of
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.highs import Highs
+from diamond_sym.numerics.tolerances import GUESS_SLACK, TIE
 
-_TOLERANCE = 1e-6  # of the largest term in an inequality
+_LARGEST = 1e6  # image or multiplier
+_LEAST_SCALE = 1e-30  # of an inequality whose terms all vanish
 _ROUNDS = 40
 _NODES = 200  # of a branch and bound
 _STEPS = (1, 2, 12)
@@ -57,13 +59,9 @@ class Guesser:
         self._image[self._is_allowed] = variables[: self._is_allowed.sum()]
         self._multiplier = variables[self._is_allowed.sum() :].reshape(len(costs), len(self._rows))
 
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "mip_max_nodes": _NODES}.items():
-            self._highs.setOptionValue(option, value)
-        self._highs.addVars(len(variables), np.zeros(len(variables)), np.full(len(variables), 1e6))
-        self._highs.changeColsCost(len(variables), variables, self._costs)
         self._one = len(variables)  # the number 1 is a last variable, by which all can be scaled
-        self._highs.addVar(1, 1)
+        self._highs = Highs(np.append(self._costs, 0), _LARGEST, mip_max_nodes=_NODES)
+        self._highs.fix(self._one, 1)
         for j, unknown in enumerate(inner.columns):
             if unknown in inner.shares:
                 states = self._image[self._is_allowed[:, j], j]
@@ -85,13 +83,12 @@ class Guesser:
         """Make some inner rows dearer for one goal, so that the next guess tries others."""
         variables = self._multiplier[goal]
         self._costs[variables] *= np.where(np.isin(self._rows, list(rows)), 30, 1)
-        self._highs.changeColsCost(len(variables), variables, self._costs[variables])
+        self._highs.set_costs(np.append(self._costs, 0))
 
     def guess(self) -> Combination | None:
         """The simplest combination that holds at every sample, if there is one."""
-        if not self._supply.shape[2] or not self._converge():
+        if not self._supply.shape[2] or (x := self._converged()) is None:
             return None
-        x = self._solution()
         if not _fits(x, _DENOMINATORS[0]):
             # The optimum may lie on a curved boundary, so look among simple fractions.
             x = next((y for steps in _STEPS if (y := self._in_steps(steps)) is not None), x)
@@ -108,15 +105,15 @@ class Guesser:
             tuple(_rationals(range(len(factors)), factors, limit) for factors in net),
         )
 
-    def _converge(self) -> bool:
-        """Solve and add the worst samples in turn. False if no combination is left."""
+    def _converged(self) -> Array | None:
+        """Solve and add the worst samples in turn. None if no combination is left."""
         for _ in range(_ROUNDS):
-            self._highs.run()
-            if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-                return False
-            if not self._add_worst(*self._unpacked(self._solution())):
+            if (scaled := self._highs.solve(must_be_optimal=False)) is None:
+                return None
+            x = scaled[: self._one] / scaled[self._one]
+            if not self._add_worst(*self._unpacked(x)):
                 break
-        return True
+        return x
 
     def _add_worst(self, images: Array, multipliers: Array) -> int:
         """Require the sample that fails worst for each goal and inner unknown, and count them."""
@@ -128,11 +125,11 @@ class Guesser:
             shortfall = np.einsum("ik,kn->in", multipliers[:, rows], supply) + demand[:, None]
             shortfall -= np.einsum("t,itn->in", images[is_allowed, j], allowance)
             scale = np.maximum(
-                abs(supply).max(axis=0, initial=1e-30), abs(allowance).max(axis=1, initial=0)
+                abs(supply).max(axis=0, initial=_LEAST_SCALE), abs(allowance).max(axis=1, initial=0)
             )
             scale = np.maximum(scale, demand[:, None])
             for i, n in enumerate((shortfall / scale).argmax(axis=1)):
-                if shortfall[i, n] > 2 * _TOLERANCE * scale[i, n]:
+                if shortfall[i, n] > 2 * GUESS_SLACK * scale[i, n]:
                     variables = np.append(self._image[is_allowed, j], self._multiplier[i, rows])
                     terms = np.append(allowance[i, :, n], -supply[:, n]) / scale[i, n]
                     self._add_row(variables, terms, demand[i] / scale[i, n])
@@ -141,25 +138,19 @@ class Guesser:
 
     def _in_steps(self, steps: int) -> Array | None:
         """A solution in whole multiples of 1/steps, if there is one."""
-        variables = np.arange(self._one, dtype=np.int32)
-        self._highs.changeColsIntegrality(self._one, variables, np.ones(self._one, np.uint8))
-        self._highs.changeColBounds(self._one, steps, steps)
-        x = self._solution() if self._converge() else None
-        self._highs.changeColsIntegrality(self._one, variables, np.zeros(self._one, np.uint8))
-        self._highs.changeColBounds(self._one, 1, 1)
+        self._highs.set_whole(True)
+        self._highs.fix(self._one, steps)
+        x = self._converged()
+        self._highs.set_whole(False)
+        self._highs.fix(self._one, 1)
         return x
-
-    def _solution(self) -> Array:
-        x = np.array(self._highs.getSolution().col_value)
-        return x[: self._one] / x[self._one]
 
     def _add_row(
         self, variables: Any, terms: Array, least: float, *, exactly: bool = False
     ) -> None:
         variables, terms = np.append(variables, self._one), np.append(terms, -least)
-        used = np.flatnonzero(abs(terms) > 1e-9)
-        most = 0 if exactly else np.inf
-        self._highs.addRow(0, most, len(used), variables[used].astype(np.int32), terms[used])
+        row = np.where(abs(terms) > TIE, terms, 0)
+        self._highs.require(row[None], 0, 0 if exactly else np.inf, variables)
 
     def _unpacked(self, x: Array) -> tuple[Array, Array]:
         return np.where(self._is_allowed, x[self._image], 0), x[self._multiplier]
@@ -197,7 +188,9 @@ def _row_cost(goal: Row, row: Row) -> float:
 def _fits(values: Array, limit: int) -> bool:
     """Whether all values are fractions with a denominator up to `limit`."""
     distinct = np.unique(values).tolist()
-    return all(abs(x - Fraction(x).limit_denominator(limit)) < 1e-6 / limit for x in distinct)
+    return all(
+        abs(x - Fraction(x).limit_denominator(limit)) < GUESS_SLACK / limit for x in distinct
+    )
 
 
 def _rationals(keys: Any, values: Array, limit: int) -> dict[Any, Rational]:

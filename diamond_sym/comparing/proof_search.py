@@ -11,13 +11,14 @@ import numpy as np
 from sympy import Basic, Expr, Ge, Max, Min, S, Symbol
 from sympy.core.relational import Relational
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.terms import exact
 from diamond_sym.comparing.proof_guesser import Guesser
 from diamond_sym.comparing.proof_verifier import Cases, Certificate, Combination, Invalid, verify
 from diamond_sym.comparing.sampling import sample_levels, sample_positions, snrs_at, tuning_at
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.symbols import gamma, link_of, split_part, state_of, symbols_in
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.proving.prover import Proof
 
 _SAMPLES = 600

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.comparing.sampling import evaluate
 from diamond_sym.compiler.covering import Covering
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.errors import SolveError, SpecError
 from diamond_sym.model.symbols import R_a, R_b, gamma
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import CERTIFIED
 from diamond_sym.solving.linear.dual_simplex import certified, solve_batch
 from diamond_sym.solving.linear.problems import Problems
 from diamond_sym.solving.tuning.hull import Hull
@@ -24,7 +25,6 @@ from diamond_sym.solving.tuning.pricing import grid
 
 Values = Mapping[Symbol, Array]
 
-_NEGLIGIBLE = 1e-9  # a rate beside the other, below what the simplex method resolves
 _TUNED_TOGETHER = 256
 
 
@@ -113,7 +113,7 @@ def _corner(piece: Covering, supply: Array, ends: Array, weights: Array) -> Arra
         supply, goal = supply[..., lanes], weights[:, lanes] / weights[:, lanes].max(axis=0)
         found = Problems(piece, {}, goal, False).solve(supply, piece.cost, certify=False).point
         direction = found / found.max(axis=0)
-        direction = np.where(direction < _NEGLIGIBLE, 0, np.nan_to_num(direction, nan=1))
+        direction = np.where(direction < CERTIFIED, 0, np.nan_to_num(direction, nan=1))
         point[:, lanes] = direction * _reach(piece, supply, direction)[0]
     return point
 

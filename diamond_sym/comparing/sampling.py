@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.program import Matrix
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.network import Network
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import gamma
+from diamond_sym.numerics.arrays import Array, Mask
 
 FARTHEST_DB = 150.0
 
@@ -65,7 +64,7 @@ def tuning_at(ranges: Ranges, positions: Array) -> dict[Symbol, Array]:
     }
 
 
-def evaluate(matrix: Matrix, values: Mapping[Symbol, Any]) -> tuple[Array, NDArray[np.bool_]]:
+def evaluate(matrix: Matrix, values: Mapping[Symbol, Any]) -> tuple[Array, Mask]:
     """A matrix at many samples, and where it is defined. Elsewhere it is zero."""
     entries = matrix.formulas(values)
     is_defined = np.asarray(np.isfinite(entries).all(axis=0))

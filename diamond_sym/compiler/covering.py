@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Expr, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.program import Matrix
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import linked
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.arrays import Array
 
 DEMANDS = (Symbol("demand on R_a"), Symbol("demand on R_b"))
 

@@ -10,8 +10,8 @@ from sympy import Expr, Max, Min, Mul, S, Symbol, ordered
 from diamond_sym.arithmetic.intervals import sign_of
 from diamond_sym.arithmetic.terms import terms_of, total_of
 from diamond_sym.compiler.linearity import Form, add_forms, linear_form, scale_form
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.errors import SpecError
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import is_share, kinds_in, symbols_in
 
 MAX_ROWS = 4096

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.symbols import R_a, R_b, gamma
+from diamond_sym.numerics.arrays import Array, Mask
 
 Values = Mapping[Symbol, float]
 
@@ -46,9 +45,9 @@ class LinearProgram:
 
     matrix: Array
     constant: Array
-    is_equality: NDArray[np.bool_]
+    is_equality: Mask
     gain: Array
-    is_share: NDArray[np.bool_]
+    is_share: Mask
     columns: tuple[Column, ...]
     row_names: tuple[str, ...]
 

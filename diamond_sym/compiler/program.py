@@ -10,19 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from sympy import Expr, Piecewise, S, Symbol, sign
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.intervals import sign_of
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import Network
-from diamond_sym.model.spec import Kind, Ranges
+from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import link_of, symbols_in
+from diamond_sym.numerics.arrays import Array
 
 IDLE = Symbol("idle")
 """Among the uses of time: that of which no row makes any."""
-
-NEARBY = 1e-9
-"""The fraction of a range, from an open end, within which a limit must have been reached."""
 
 
 class Matrix:

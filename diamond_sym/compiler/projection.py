@@ -8,9 +8,10 @@ from sympy import Add, S
 
 from diamond_sym.compiler.passes import as_written
 from diamond_sym.deriving.elimination import eliminate_unknowns
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Constraint, Row
 from diamond_sym.model.errors import LimitError, SpecError
-from diamond_sym.model.spec import NetworkLike, Ranges, Spec
+from diamond_sym.model.spec import NetworkLike, Spec
 from diamond_sym.model.symbols import RATES, R_a, R_b
 from diamond_sym.proving.prover import is_proved
 
@@ -19,6 +20,12 @@ def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:
     """A spec with the same region whose only unknowns are `R_a`, `R_b` and the time shares.
 
     Tuning parameters stay symbols. Each row's label names the rows that it is a sum of.
+
+    >>> import diamond_sym as ds
+    >>> flow = ds.F("a", 1, "a")
+    >>> rows = [ds.R_a + ds.R_b <= flow, flow <= ds.mu("a") * ds.C(ds.gamma("a1"))]
+    >>> ds.eliminate(ds.Spec("one hop", "inner", "a1,b1", rows)).unknowns
+    (R_a, R_b, mu_1)
     """
     bound = spec.on(network or spec.network)
     program = as_written(bound)

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from sympy import Expr, S
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.covering import DEMANDS, Covering
 from diamond_sym.compiler.program import Matrix
-from diamond_sym.model.spec import Ranges
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import NOISE
 from diamond_sym.proving.prover import is_proved
 
 _MOST_ENTRIES = 2000
@@ -64,7 +65,7 @@ def _least(vectors: Sequence[Mapping[Any, Expr]], samples: Array, tuning: Ranges
     """The vectors with no other below them. Samples only spare the prover the hopeless pairs."""
 
     def is_below(low: int, high: int) -> bool:
-        if not (samples[low] <= samples[high] + 1e-12).all():
+        if not (samples[low] <= samples[high] + NOISE).all():
             return False
         keys = dict.fromkeys([*vectors[low], *vectors[high]])
         pairs = ((vectors[low].get(key, S.Zero), vectors[high].get(key, S.Zero)) for key in keys)

@@ -20,7 +20,13 @@ _FEW_LINKS = 6
 
 
 def cutset(*, all_states: bool = False) -> Spec:
-    """The cut-set bound of any network: one row a cut, over the undominated states or over all."""
+    """The cut-set bound of any network: one row a cut, over the undominated states or over all.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> round(ds.solve(ds.cutset(), hops).ra, 6)
+    0.5
+    """
     return Spec(
         name="cutset",
         kind="outer",
@@ -35,6 +41,11 @@ def cut_capacity(cut: Cut, state: State) -> Expr:
 
     Links that share no node carry information side by side, so connected parts add. The term of
     a part is exact, or else it is marked as an `UpperBound` that holds for all phases of the gains.
+
+    >>> import diamond_sym as ds
+    >>> diamond = ds.Network("diamond")
+    >>> ds.cut_capacity(diamond.cuts[0], diamond.state("a"))
+    C(gamma_a1 + gamma_a2)
     """
     return _capacity(cut.crossing(state))
 

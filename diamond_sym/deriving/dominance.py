@@ -76,6 +76,11 @@ def dominance(network: NetworkLike) -> tuple[Dominance, ...]:
     """Each state of a network, with the first undominated state that dominates it, if any does.
 
     Inclusion of live links names that state. The proofs are made when they are asked for.
+
+    >>> import diamond_sym as ds
+    >>> found = ds.dominance("diamond")[8]
+    >>> found.state.number, found.dominated_by.number, found.verdict
+    (9, 14, 'proved')
     """
     return _dominance(Network(network))
 

@@ -9,16 +9,15 @@ from sympy import Expr, Le, Piecewise, Rational, S, Symbol
 
 from diamond_sym.arithmetic.terms import without_floats
 from diamond_sym.deriving.implication import Inequality, weighted_sum, without_implied
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.notation import plain
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import is_share
+from diamond_sym.numerics.tolerances import EXACT_TIE
 from diamond_sym.proving.prover import is_proved
 
 MAX_ROWS = 400
-
-_CLEAR_OF_ZERO = Rational(1, 10**9)
 
 
 def eliminate_unknowns(
@@ -121,11 +120,11 @@ def _combined(rows: Sequence[Inequality], unknown: Symbol, tuning: Ranges) -> li
     ]
     # Where its coefficient is zero, a floor is a row on the others. A sum says so only if the
     # ceiling's coefficient is not zero too.
-    if not any(is_proved(_CLEAR_OF_ZERO, -row.terms[unknown], tuning) for row in ceilings):
+    if not any(is_proved(Rational(EXACT_TIE), -row.terms[unknown], tuning) for row in ceilings):
         sums += [
             weighted_sum([(Piecewise((1, Le(row.terms[unknown], 0)), (0, True)), row)])
             for row in floors
-            if not is_proved(_CLEAR_OF_ZERO, row.terms[unknown], tuning)
+            if not is_proved(Rational(EXACT_TIE), row.terms[unknown], tuning)
         ]
     return [
         _scaled(row._replace(terms={u: c for u, c in row.terms.items() if u != unknown}))

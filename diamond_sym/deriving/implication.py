@@ -7,22 +7,22 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from sympy import Expr, Rational, S
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.terms import terms_of, total_of
-from diamond_sym.model.spec import Ranges
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import symbol_order, symbols_in
+from diamond_sym.numerics.arrays import Array, Indices, Mask
+from diamond_sym.numerics.tolerances import GUESS_SLACK, TIE
 from diamond_sym.proving.prover import is_proved
 from diamond_sym.proving.weights import propose_weights
 from diamond_sym.proving.witness import sample_values
 
 _EVERY = 20  # one in so many of the samples is enough to propose weights
-_NOISE = 1e-9
 _TRIES = 4
 
-_Indices = NDArray[np.intp]
+_Indices = Indices
 
 
 class Inequality(NamedTuple):
@@ -81,12 +81,12 @@ def _follows(
     return False
 
 
-def _useful(table: Array, index: int, is_kept: NDArray[np.bool_]) -> _Indices:
+def _useful(table: Array, index: int, is_kept: Mask) -> _Indices:
     """The rows that could be in a sum below row `index`: another can offset what they add."""
     others = np.flatnonzero(is_kept)
     while True:
         has_no_room = (table[index] <= 0) & (table[others] >= 0).all(axis=0)
-        fits = (table[others][:, has_no_room] <= 1e-6).all(axis=1)
+        fits = (table[others][:, has_no_room] <= GUESS_SLACK).all(axis=1)
         if fits.all():
             return others
         others = others[fits]
@@ -102,7 +102,7 @@ def _sampled(rows: Sequence[Inequality], tuning: Ranges) -> Array:
     values = values if symbols else values[:, None]
     weights = np.array([[each.get(t, 0) for t in terms] for each in entries.values()], float)
     totals = weights @ values
-    totals[abs(totals) <= _NOISE * (abs(weights) @ abs(values))] = 0
+    totals[abs(totals) <= TIE * (abs(weights) @ abs(values))] = 0
     position = {coefficient: index for index, coefficient in enumerate(entries)}
     unknowns = dict.fromkeys(unknown for row in rows for unknown in row.terms) or {S.One: None}
     pattern = [[position[row.terms.get(u, S.Zero)] for u in unknowns] for row in rows]

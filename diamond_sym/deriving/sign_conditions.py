@@ -12,13 +12,12 @@ from itertools import combinations, permutations
 from sympy import Expr
 from sympy.polys.rings import PolyElement, PolyRing
 
-from diamond_sym.model.spec import Ranges
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.tolerances import EXACT_TIE
 from diamond_sym.proving.proof import Effort, Exhausted
 from diamond_sym.proving.prover import is_proved
 from diamond_sym.proving.squares import decompose
-
-_TIE = 1e-9  # relative to a polynomial's terms
 
 
 @lru_cache(maxsize=1024)
@@ -56,7 +55,7 @@ class Signs:
             for powers, weight in polynomial.items()
         ]
         total = sum(terms)
-        return 0 if abs(total) <= Fraction(_TIE) * sum(map(abs, terms)) else 1 if total > 0 else -1
+        return 0 if abs(total) <= EXACT_TIE * sum(map(abs, terms)) else 1 if total > 0 else -1
 
     def keeping(self, polynomial: PolyElement, sign: int) -> list[PolyElement] | None:
         """Factors, >= 0 here, that keep `sign * polynomial >= 0` for as long as they are.

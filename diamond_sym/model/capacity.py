@@ -43,7 +43,12 @@ class _Defined(Function):
 
 
 class C(_Defined):
-    """`C(x) = log2(1 + x)`, in bits per complex channel use."""
+    """`C(x) = log2(1 + x)`, in bits per complex channel use.
+
+    >>> import diamond_sym as ds
+    >>> float(ds.C(3))
+    2.0
+    """
 
     nargs = 1
 

@@ -28,7 +28,12 @@ Decibels = float | str
 
 @dataclass(frozen=True, repr=False)
 class Channel:
-    """A network and its SNRs. Build one with `from_db`, `parse` or `named`."""
+    """A network and its SNRs. Build one with `from_db`, `parse` or `named`.
+
+    >>> import diamond_sym as ds
+    >>> ds.Channel.from_db({"a1": 10, "b1": "off"}).snr
+    {'a1': 10.0, 'b1': 0.0}
+    """
 
     network: Network
     levels: tuple[float, ...]

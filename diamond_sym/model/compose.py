@@ -1,19 +1,17 @@
-"""New specs from old ones: time sharing and mirroring."""
+"""The bodies of new specs from those of old ones: time sharing and mirroring."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 from sympy import Add, Expr, Max, Min, Piecewise, Symbol
 
+from diamond_sym.model.body import Body, read_body
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.errors import InputError, SpecError
+from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import NODES, TERMINALS, Network
-from diamond_sym.model.spec import ANY_NETWORK, Spec, common_networks
 from diamond_sym.model.symbols import (
     RATES,
     F,
@@ -28,78 +26,34 @@ from diamond_sym.model.symbols import (
 )
 from diamond_sym.model.timing import is_curved, is_proportional, leftover
 
-
-def time_share(*specs: Spec) -> Spec:
-    """Time sharing among protocols, as one spec whose region is the convex hull of theirs.
-
-    Each protocol runs in its own part of the time, and their rates add. A symbol that two of them
-    use is numbered by its part, as in `mu_9[1]` and `mu_9[2]`.
-    """
-    for spec in specs:
-        if spec.kind != "inner":
-            raise SpecError(f"{spec.name} is an outer bound. Only protocols can share time.")
-    return _derived(
-        partial(_side_by_side, specs),
-        Spec(
-            "+".join(spec.name for spec in specs),
-            "inner",
-            common_networks(specs) or ANY_NETWORK,
-            [],
-            summary="Time sharing of " + " and ".join(spec.name for spec in specs),
-            assumes="; ".join(dict.fromkeys(spec.assumes for spec in specs if spec.assumes)),
-            notes=[note for spec in specs for note in spec.notes],
-        ),
-    )
+Swap = dict[int, int]
+"""Two nodes that change places, as `str.translate` takes them."""
 
 
-def mirror(spec: Spec, one: str, other: str) -> Spec:
-    """`spec` with two nodes swapped: the terminals, or two relays."""
+def swap_of(one: str, other: str) -> Swap:
+    """The swap of the terminals, or of two relays."""
     pair = {one, other}
     if pair != set(TERMINALS) and not (len(pair) == 2 and pair <= set(NODES[2:])):
         raise InputError(f"cannot swap {one!r} and {other!r}. Swap a and b, or two relays.")
-    swap = str.maketrans(one + other, other + one)
-    networks = [_swapped_network(network, swap) for network in spec.networks] or ANY_NETWORK
-    heading = spec.replace(
-        name=f"{spec.name} mirrored", network=networks, constraints=[], tuning=None, split=False
-    )
-    return _derived(partial(_mirrored, spec, swap), heading)
+    return str.maketrans(one + other, other + one)
 
 
-@dataclass(frozen=True)
-class _OnDemand:
-    """The body of a spec, built once for each network. Unlike a closure, it can be pickled."""
-
-    build: Callable[[Network], Spec]
-    built: dict[Network, Spec] = field(default_factory=dict)
-
-    def __call__(self, attribute: str, network: Network) -> Any:
-        if network not in self.built:
-            self.built[network] = self.build(network)
-        return getattr(self.built[network], attribute)
-
-
-def _derived(build: Callable[[Network], Spec], heading: Spec) -> Spec:
-    """`heading` with a body that is built on demand for each network."""
-    body = _OnDemand(build)
-    return heading.replace(
-        **{attribute: partial(body, attribute) for attribute in ("constraints", "tuning", "split")}
-    )
-
-
-def _mirrored(spec: Spec, swap: dict[int, int], network: Network) -> Spec:
-    original = spec.on(_swapped_network(network, swap))
+def mirrored(original: Body, swap: Swap) -> Body:
+    """A body with two nodes swapped."""
     used = set().union(*(row.symbols for row in original.constraints))
     images = {symbol: _swapped(symbol, swap, original.network) for symbol in used}
     rows = [row.substitute(images) for row in original.constraints]
     rows = [replace(row, label=row.label and f"{row.label}, mirrored") for row in rows]
-    return Spec(spec.name, spec.kind, network, rows, original.tuning, split=original.split)
+    network = swapped_network(original.network, swap)
+    return read_body("the mirror", network, rows, original.tuning, original.split)
 
 
-def _swapped_network(network: Network, swap: dict[int, int]) -> Network:
+def swapped_network(network: Network, swap: Swap) -> Network:
+    """A network with two nodes swapped."""
     return Network(link.translate(swap) for link in network.links)
 
 
-def _swapped(symbol: Symbol, swap: dict[int, int], network: Network) -> Symbol:
+def _swapped(symbol: Symbol, swap: Swap, network: Network) -> Symbol:
     def image(state: int | str) -> str:
         return "".join(network.state(state).transmitters).translate(swap)
 
@@ -114,15 +68,16 @@ def _swapped(symbol: Symbol, swap: dict[int, int], network: Network) -> Symbol:
     return with_part(Symbol(name.translate(swap)), part) if name in ("R_a", "R_b") else symbol
 
 
-def _side_by_side(specs: Sequence[Spec], network: Network) -> Spec:
-    bodies = [_in_own_time(spec.on(network)) for spec in specs]
+def side_by_side(named: Sequence[tuple[str, Body]]) -> Body:
+    """Bodies on one network, each in its own part of the time. Their rates add."""
+    bodies = [_in_own_time(body) for _, body in named]
     users = Counter(name for body in bodies for name in {split_part(s)[0] for s in _own(body)})
     rows: list[Constraint] = []
     tuning: dict[Symbol, tuple[float, float]] = {}
     split: list[Symbol] = []
     totals: dict[Symbol, list[Symbol]] = {rate: [] for rate in RATES.values()}
     parts = 0
-    for body in bodies:
+    for (title, _), body in zip(named, bodies, strict=True):
         inner_parts = max(split_part(symbol)[1] or 0 for symbol in _own(body))
         renamed = {}
         for symbol in _own(body):
@@ -131,7 +86,7 @@ def _side_by_side(specs: Sequence[Spec], network: Network) -> Spec:
                 renamed[symbol] = with_part(symbol, parts + (part or inner_parts + 1))
         parts += inner_parts + 1
         rows += [
-            replace(row.substitute(renamed), label=f"{body.name}: {body.row_name(index)}")
+            replace(row.substitute(renamed), label=f"{title}: {body.row_name(index)}")
             for index, row in enumerate(body.constraints)
         ]
         tuning |= {renamed.get(symbol, symbol): ends for symbol, ends in body.tuning.items()}
@@ -139,17 +94,17 @@ def _side_by_side(specs: Sequence[Spec], network: Network) -> Spec:
         for rate, summands in totals.items():
             summands.append(renamed[rate])
     sums = [Constraint(rate, "==", Add(*terms), "time sharing") for rate, terms in totals.items()]
-    return Spec("", "inner", network, [*sums, *rows], tuning, split=split)
+    return read_body("the time sharing", bodies[0].network, [*sums, *rows], tuning, split)
 
 
-def _own(spec: Spec) -> tuple[Symbol, ...]:
-    return (*spec.unknowns, *spec.tuning)
+def _own(body: Body) -> tuple[Symbol, ...]:
+    return (*body.unknowns, *body.tuning)
 
 
-def _in_own_time(spec: Spec) -> Spec:
-    """`spec` with each constant scaled by the time that it runs: `R_a <= 1` is per unit of it."""
-    unknowns = frozenset(spec.unknowns)
-    shares = (*spec.shares, *leftover(spec.constraints, unknowns, spec.network))
+def _in_own_time(body: Body) -> Body:
+    """`body` with each constant scaled by the time that it runs: `R_a <= 1` is per unit of it."""
+    unknowns = frozenset(body.unknowns)
+    shares = (*body.shares, *leftover(body.constraints, unknowns, body.network))
     time = Add(*shares)
 
     def scaled(term: Expr) -> Expr:
@@ -165,5 +120,5 @@ def _in_own_time(spec: Spec) -> Spec:
         args = [a if keep and symbols_in(a).isdisjoint(unknowns) else scaled(a) for a in term.args]
         return term if tuple(args) == term.args else term.func(*args)
 
-    rows = [replace(row, lhs=scaled(row.lhs), rhs=scaled(row.rhs)) for row in spec.constraints]
-    return spec.replace(constraints=rows)
+    rows = [replace(row, lhs=scaled(row.lhs), rhs=scaled(row.rhs)) for row in body.constraints]
+    return read_body("the time sharing", body.network, rows, body.tuning, body.split)

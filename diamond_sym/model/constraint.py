@@ -21,7 +21,13 @@ _SENSES: dict[str, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==":
 
 @dataclass(frozen=True)
 class Constraint:
-    """One relation of a spec. Unlike sympy's own, it never collapses to True or False."""
+    """One relation of a spec. Unlike sympy's own, it never collapses to True or False.
+
+    >>> import diamond_sym as ds
+    >>> row = ds.Constraint(ds.R_a, "<=", ds.mu(1), "a limit")
+    >>> row.rhs, row.label
+    (mu_1, 'a limit')
+    """
 
     lhs: Expr
     sense: Sense
@@ -69,7 +75,12 @@ class Row:
 
 
 def label(text: str, *relations: Any) -> list[Constraint]:
-    """Name one or more constraints. The name appears wherever they are shown or bind."""
+    """Name one or more constraints. The name appears wherever they are shown or bind.
+
+    >>> import diamond_sym as ds
+    >>> [row.label for row in ds.label("one way", ds.R_b <= 0)]
+    ['one way']
+    """
     return [replace(constraint, label=str(text)) for constraint in as_constraints(relations)]
 
 

@@ -112,7 +112,12 @@ def transmitters_named(name: str | Iterable[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class State:
-    """One way to divide the nodes into transmitters and listeners."""
+    """One way to divide the nodes into transmitters and listeners.
+
+    >>> import diamond_sym as ds
+    >>> ds.Network("diamond").state("a b 2").listeners
+    ('1',)
+    """
 
     number: int
     transmitters: tuple[str, ...]
@@ -123,7 +128,12 @@ class State:
 
 @dataclass(frozen=True)
 class Cut:
-    """The nodes on the source's side of a cut. The source comes first."""
+    """The nodes on the source's side of a cut. The source comes first.
+
+    >>> import diamond_sym as ds
+    >>> [cut.label for cut in ds.Network("a1,b1").cuts]
+    ['cut {a}', 'cut {a, 1}', 'cut {b}', 'cut {b, 1}']
+    """
 
     inside: tuple[str, ...]
 
@@ -148,6 +158,10 @@ class Network:
     """Terminals `a` and `b`, relays `1`, `2`, ..., and reciprocal links between them.
 
     Give a name (`diamond`, `direct-link`, `interfering`, `diamond-N`) or links (`"a1,12,b2"`).
+
+    >>> import diamond_sym as ds
+    >>> ds.Network("diamond").relays
+    ('1', '2')
     """
 
     links: tuple[str, ...]

@@ -10,14 +10,41 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from sympy import Basic, Expr, Float, Function, Max, Mul, Piecewise, Pow, S, Symbol, log, true
+from sympy import (
+    Abs,
+    And,
+    Basic,
+    Expr,
+    Float,
+    Function,
+    Max,
+    Min,
+    Mul,
+    Not,
+    Or,
+    Piecewise,
+    Pow,
+    S,
+    Symbol,
+    log,
+    true,
+)
 from sympy.logic.boolalg import BooleanFunction
 
+from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.constraint import Constraint
+from diamond_sym.model.operators import LOGIC
 from diamond_sym.model.symbols import is_share, link_of, symbol_order, symbols_in
 
 _RATE, _FLOW, _OTHER, _SHARE, _SNR = range(5)  # the ranks of `symbol_order`, and one more
 _PER_BIT = 1 / log(2)
+
+Word = type | str
+"""An operator by its class, or a sign or a constant by its plain spelling."""
+
+
+class log2(Function):
+    """`log(x)/log(2)` while it is being written."""
 
 
 def plain(value: Basic | Constraint) -> str:
@@ -38,16 +65,16 @@ def rounded(value: float) -> str:
 class Notation:
     """Writes `mu_9 [log2(x)]^+`: shares before capacities, and states in numeric order."""
 
-    words: ClassVar[dict[str, str]] = {
+    words: ClassVar[dict[Word, str]] = {
         "==": "=",
-        "And": "and",
-        "Or": "or",
-        "Not": "not ",
-        "Min": "min",
-        "Max": "max",
-        "log": "ln",
-        "Abs": "abs",
-        "UpperBound": "bound",
+        And: "and",
+        Or: "or",
+        Not: "not ",
+        Min: "min",
+        Max: "max",
+        log: "ln",
+        Abs: "abs",
+        UpperBound: "bound",
         "indicator": "1",
         "E": "exp(1)",
         "oo": "inf",
@@ -59,9 +86,9 @@ class Notation:
         # A large cut-set bound repeats each term thousands of times.
         self.write = lru_cache(maxsize=1 << 14, typed=True)(self._write)
 
-    def word(self, name: str) -> str:
+    def word(self, name: Word) -> str:
         """An operator, a function or a constant."""
-        return self.words.get(name, name)
+        return self.words.get(name, getattr(name, "__name__", str(name)))
 
     def symbol(self, symbol: Symbol) -> str:
         """A symbol. A name that could be read as a formula is quoted."""
@@ -76,9 +103,9 @@ class Notation:
         """`inside` between a pair of brackets."""
         return pair[0] + inside + pair[1]
 
-    def call(self, name: str, arguments: Sequence[str]) -> str:
+    def call(self, name: Word, arguments: Sequence[str]) -> str:
         """A function of some arguments."""
-        pair = "{}" if name in ("Min", "Max", "indicator") else "()"
+        pair = "{}" if name in (Min, Max, "indicator") else "()"
         return self.word(name) + self.bracket(", ".join(arguments), pair)
 
     def product(self, factors: Sequence[str]) -> str:
@@ -166,31 +193,27 @@ class Notation:
         return self.raised(text if is_tight else self.bracket(text), self.write(exponent))
 
     def _logic(self, term: BooleanFunction) -> str:
-        name = type(term).__name__
-        if name not in ("And", "Or", "Not"):
+        name = type(term)
+        if name not in LOGIC:
             return self.write(term.to_nnf())
         parts = [
             self.write(part) if part.is_Relational else self.bracket(self.write(part))
             for part in term.args
         ]
-        return self.word(name) + parts[0] if name == "Not" else f" {self.word(name)} ".join(parts)
+        return self.word(name) + parts[0] if name is Not else f" {self.word(name)} ".join(parts)
 
     def _function(self, term: Basic) -> str:
-        name, arguments = type(term).__name__, term.args
+        name, arguments = type(term), term.args
         if isinstance(term, Piecewise):
             if _is_indicator(term):
                 return self.call("indicator", [self.write(term.args[0].cond)])
             return self.cases(term)
-        if name in ("Min", "Max"):
+        if name in (Min, Max):
             arguments = sorted(arguments, key=_summand_order)
         if isinstance(term, Max) and len(arguments) == 2 and S.Zero in arguments:
             inside = arguments[arguments[0] is S.Zero]
             return self.raised(self.bracket(self.write(inside), "[]"), "+")
         return self.call(name, [self.write(argument) for argument in arguments])
-
-
-class log2(Function):
-    """`log(x)/log(2)` while it is being written."""
 
 
 def _factors(term: Expr) -> tuple[Expr, list[Expr]]:

@@ -2,39 +2,22 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, Literal
 
-from sympy import Basic, Indexed, IndexedBase, Interval, Symbol
+from sympy import Symbol
 
+from diamond_sym.model import compose
+from diamond_sym.model.body import Body, Ranges, read_body, read_ranges
 from diamond_sym.model.constraint import Constraint, as_constraints
 from diamond_sym.model.display import Displayed
-from diamond_sym.model.errors import InputError, SpecError, unknown_name
-from diamond_sym.model.intake import name_of, named_apart, require_continuous, written_out
-from diamond_sym.model.network import Network, is_link, link_name
-from diamond_sym.model.symbols import (
-    F,
-    R_a,
-    R_b,
-    canonical,
-    flow_of,
-    in_state,
-    is_own,
-    is_share,
-    link_of,
-    split_part,
-    state_of,
-    symbol_order,
-    with_part,
-)
+from diamond_sym.model.errors import SpecError, unknown_name
+from diamond_sym.model.network import Network, is_link
 
 Kind = Literal["inner", "outer"]
 NetworkLike = str | Network | Iterable[str]
-Ranges = Mapping[Symbol, tuple[float, float]]
 
 ANY_NETWORK = "any"
 
@@ -47,12 +30,6 @@ class Note:
     code: str
     message: str
     line: int | None = None
-
-
-class _Body(NamedTuple):
-    constraints: tuple[Constraint, ...]
-    tuning: Ranges
-    split: frozenset[Symbol]
 
 
 class Spec(Displayed):
@@ -71,6 +48,12 @@ class Spec(Displayed):
         summary: One line on what it is.
         assumes: Why it is not valid on other networks.
         notes: What a reader of files assumed or repaired.
+
+    >>> import diamond_sym as ds
+    >>> bits = ds.C(ds.gamma("ab"))
+    >>> rows = [ds.R_a <= ds.mu("a") * bits, ds.R_b <= ds.mu("b") * bits]
+    >>> ds.Spec("take turns", "inner", "ab", rows)
+    <Spec take turns: inner bound on ab>
     """
 
     name: str
@@ -109,7 +92,7 @@ class Spec(Displayed):
         written = {
             "network": networks or ANY_NETWORK,
             "constraints": constraints if callable(constraints) else as_constraints(constraints),
-            "tuning": tuning if callable(tuning) else _ranges(tuning or {}),
+            "tuning": tuning if callable(tuning) else read_ranges(tuning or {}),
             "split": tuple(split) if isinstance(split, Iterable) else split,
         }
         vars(self).update(facts, networks=networks, _written=facts | written, _bound={})
@@ -137,15 +120,16 @@ class Spec(Displayed):
 
     def __add__(self, other: Spec) -> Spec:
         """Time sharing between two protocols: the convex hull of their regions."""
-        from diamond_sym.model.compose import time_share
-
         return time_share(self, other) if isinstance(other, Spec) else NotImplemented
 
     def mirror(self, one: str = "a", other: str = "b") -> Spec:
         """This spec with the terminals swapped, or with two relays swapped."""
-        from diamond_sym.model.compose import mirror
-
-        return mirror(self, str(one), str(other))
+        swap = compose.swap_of(str(one), str(other))
+        networks = [compose.swapped_network(each, swap) for each in self.networks] or ANY_NETWORK
+        heading = self.replace(
+            name=f"{self.name} mirrored", network=networks, constraints=[], tuning=None, split=False
+        )
+        return _derived(partial(_mirrored, self, swap), heading)
 
     def replace(self, **changes: Any) -> Spec:
         """A copy with some of the constructor's arguments changed."""
@@ -186,68 +170,28 @@ class Spec(Displayed):
         """The tuning parameters that may take several values within their state."""
         return self._body.split
 
-    @cached_property
+    @property
     def unknowns(self) -> tuple[Symbol, ...]:
         """The variables of the linear program: both rates, flows, others, then time shares."""
-        used = set().union(*(row.symbols for row in self.constraints))
-        others = (symbol for symbol in used - {R_a, R_b, *self.tuning} if not link_of(symbol))
-        return (R_a, R_b, *sorted(others, key=symbol_order))
+        return self._body.unknowns
 
     @property
     def shares(self) -> tuple[Symbol, ...]:
         """The time shares that the constraints mention."""
-        return tuple(symbol for symbol in self.unknowns if is_share(symbol))
+        return self._body.shares
 
     def row_name(self, index: int) -> str:
         """What to call `constraints[index]`: its label, else its line, else its position."""
-        row = self.constraints[index]
-        return row.label or (f"line {row.line}" if row.line else f"constraint {index + 1}")
+        return self._body.row_name(index)
 
     @cached_property
-    def _body(self) -> _Body:
+    def _body(self) -> Body:
         network = self.network
         constraints, tuning, split = (
             written(network) if callable(written) else written
             for written in map(self._written.get, ("constraints", "tuning", "split"))
         )
-        rows = self._each(as_constraints(constraints), _written_out)
-        used = set().union(*(row.symbols for row in rows))
-        given = {s: ends for key, ends in _ranges(tuning).items() for s in _members(key, used)}
-        chosen = given if split is True else [s for key in split or () for s in _members(key, used)]
-        try:
-            names = named_apart(used, given)
-        except InputError as error:
-            raise SpecError(f"{self.name}: {error}") from None
-        ranges = {canonical(names.get(symbol, symbol)): ends for symbol, ends in given.items()}
-
-        @cache
-        def resolved(symbol: Basic) -> Symbol:
-            known = _resolve(names.get(symbol, symbol), network)
-            require_continuous(symbol, is_parameter=known in ranges)
-            return known
-
-        def with_known_symbols(row: Constraint) -> Constraint:
-            return row.substitute({s: new for s in row.symbols if (new := resolved(s)) != s})
-
-        rows = self._each(rows, with_known_symbols)
-        split = frozenset(Symbol(name_of(names.get(symbol, symbol))) for symbol in chosen)
-        if strangers := set(split) - set(ranges):
-            raise SpecError(f"{self.name}: `split` names {strangers.pop()}, which `tuning` lacks.")
-        return _Body(rows, MappingProxyType(ranges), split)
-
-    def _each(
-        self, rows: Iterable[Constraint], change: Callable[[Constraint], Constraint]
-    ) -> tuple[Constraint, ...]:
-        """Each row changed, or an error that names the row that cannot be."""
-        changed: list[Constraint] = []
-        for index, row in enumerate(rows):
-            try:
-                changed.append(change(row))
-            except InputError as error:
-                where = f"line {row.line}" if row.line else f"constraint {index + 1}"
-                label = f" ({row.label})" * bool(row.label)
-                raise SpecError(f"{self.name}, {where}{label}: {error}") from None
-        return tuple(changed)
+        return read_body(self.name, network, constraints, tuning, split)
 
     def _why_not_on(self, network: Network) -> str:
         nearest = min(self.networks, key=lambda valid: len(set(valid.links) ^ set(network.links)))
@@ -260,6 +204,33 @@ class Spec(Displayed):
             why += f" ({self.assumes})" if self.assumes else ""
         valid = " or ".join(map(str, self.networks))
         return f"{self.name} is not valid on network {network}: {why}. It is valid on {valid}."
+
+
+def time_share(*specs: Spec) -> Spec:
+    """Time sharing among protocols, as one spec whose region is the convex hull of theirs.
+
+    Each protocol runs in its own part of the time, and their rates add. A symbol that two of them
+    use is numbered by its part, as in `mu_9[1]` and `mu_9[2]`.
+
+    >>> import diamond_sym as ds
+    >>> ds.time_share(ds.load("mdf"), ds.load("cf-cmac")).name
+    'mdf+cf-cmac'
+    """
+    for spec in specs:
+        if spec.kind != "inner":
+            raise SpecError(f"{spec.name} is an outer bound. Only protocols can share time.")
+    return _derived(
+        partial(_side_by_side, specs),
+        Spec(
+            "+".join(spec.name for spec in specs),
+            "inner",
+            common_networks(specs) or ANY_NETWORK,
+            [],
+            summary="Time sharing of " + " and ".join(spec.name for spec in specs),
+            assumes="; ".join(dict.fromkeys(spec.assumes for spec in specs if spec.assumes)),
+            notes=[note for spec in specs for note in spec.notes],
+        ),
+    )
 
 
 def common_networks(specs: Iterable[Spec]) -> tuple[Network, ...]:
@@ -279,6 +250,35 @@ def default_network(*specs: Spec) -> Network:
     return (*common_networks(specs), Network("diamond"))[0]
 
 
+@dataclass(frozen=True)
+class _OnDemand:
+    """The body of a spec, built once for each network. Unlike a closure, it can be pickled."""
+
+    build: Callable[[Network], Body]
+    built: dict[Network, Body] = field(default_factory=dict)
+
+    def __call__(self, attribute: str, network: Network) -> Any:
+        if network not in self.built:
+            self.built[network] = self.build(network)
+        return getattr(self.built[network], attribute)
+
+
+def _derived(build: Callable[[Network], Body], heading: Spec) -> Spec:
+    """`heading` with a body that is built on demand for each network."""
+    body = _OnDemand(build)
+    return heading.replace(
+        **{attribute: partial(body, attribute) for attribute in ("constraints", "tuning", "split")}
+    )
+
+
+def _mirrored(spec: Spec, swap: compose.Swap, network: Network) -> Body:
+    return compose.mirrored(spec.on(compose.swapped_network(network, swap))._body, swap)
+
+
+def _side_by_side(specs: Iterable[Spec], network: Network) -> Body:
+    return compose.side_by_side([(spec.name, spec.on(network)._body) for spec in specs])
+
+
 def _from_arguments(arguments: dict[str, Any]) -> Spec:
     return Spec(**arguments)
 
@@ -292,52 +292,3 @@ def _networks(written: Any) -> tuple[Network, ...]:
     if all(isinstance(item, str) and is_link(item) for item in items):
         return (Network(items),)
     return tuple(map(Network, items))
-
-
-def _written_out(row: Constraint) -> Constraint:
-    return replace(row, lhs=written_out(row.lhs), rhs=written_out(row.rhs))
-
-
-def _members(key: Basic, used: Iterable[Basic]) -> list[Basic]:
-    """The symbols that a key of `tuning` stands for: an `IndexedBase` stands for all of its own."""
-    if not isinstance(key, IndexedBase):
-        return [key]
-    return sorted((s for s in used if isinstance(s, Indexed) and s.base == key), key=str)
-
-
-def _ranges(tuning: Any) -> dict[Basic, tuple[float, float]]:
-    """Each range by its two ends. A region is closed, so an open range means its closure."""
-    if not isinstance(tuning, Mapping):
-        raise SpecError("`tuning` maps each parameter to its range, as in {eta: (0, 1)}.")
-    ranges = {}
-    for symbol, ends in tuning.items():
-        is_symbol = isinstance(symbol, Symbol | Indexed | IndexedBase)
-        if not is_symbol or not is_own(Symbol(name_of(symbol))):
-            raise SpecError(f"`tuning` names {symbol!r}. A parameter is a sympy Symbol of its own.")
-        try:
-            low, high = map(float, ends.args[:2] if isinstance(ends, Interval) else ends)
-        except (TypeError, ValueError):
-            low = high = math.nan
-        if not low <= high or math.inf in (low, -high):
-            raise SpecError(
-                f"the range of {symbol} is {ends!r}. Give two numbers (lowest, highest), as in "
-                "(0, 1) or (0, math.inf). An end that is a formula goes in a constraint."
-            )
-        ranges[symbol] = (low, high)
-    return ranges
-
-
-def _resolve(symbol: Symbol, network: Network) -> Symbol:
-    """The symbol as `network` knows it: its state a number, and its link one that exists."""
-    link, part = link_of(symbol), split_part(symbol)[1]
-    if (state := state_of(symbol)) is not None:
-        return in_state(symbol, network.state(state))
-    if flow := flow_of(symbol):
-        link = link_name(flow.sender + flow.receiver)
-        symbol = with_part(F(flow.sender, flow.receiver, network.state(flow.state)), part)
-    if link and link not in network.links:
-        raise InputError(
-            f"{symbol} uses link {link}, which network {network} lacks. "
-            f"Its links are {', '.join(network.links)}."
-        )
-    return canonical(symbol)

@@ -46,6 +46,10 @@ def mu(state: StateName, mode: str | int | None = None) -> Symbol:
 
     A `mode` names one of several uses of the state, each with a share of its own, as in
     `mu(13, "beam to a")`. `mu(13)` is then one more use, and not their sum.
+
+    >>> import diamond_sym as ds
+    >>> ds.mu(9)
+    mu_9
     """
     return _share(_state_text(state), mode)
 
@@ -56,7 +60,12 @@ def unnamed_share(mode: str | int | None = None) -> Symbol:
 
 
 def F(sender: str | int, receiver: str | int, state: StateName) -> Symbol:
-    """The information that `sender` passes to `receiver` in a state, per channel use overall."""
+    """The information that `sender` passes to `receiver` in a state, per channel use overall.
+
+    >>> import diamond_sym as ds
+    >>> ds.F("a", 1, 9)
+    F_{a,1}^9
+    """
     ends = [str(node).lower() for node in (sender, receiver)]
     if not set(ends) <= set(NODES) or ends[0] == ends[1]:
         raise InputError(
@@ -66,7 +75,12 @@ def F(sender: str | int, receiver: str | int, state: StateName) -> Symbol:
 
 
 def gamma(link: str | int) -> Symbol:
-    """The SNR of a link, as a ratio of powers."""
+    """The SNR of a link, as a ratio of powers.
+
+    >>> import diamond_sym as ds
+    >>> ds.gamma("a1") == ds.gamma("1a")
+    True
+    """
     return Symbol(f"gamma_{link_name(str(link))}", nonnegative=True)
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.paper.comparison import PRINTED, Comparison
-from diamond_sym.solving.region import ACCURACY, Point, Region
+from diamond_sym.solving.region import Point, Region
 
 CLOSE = 0.95  # of the outer bound, at equal rates
 
@@ -48,7 +49,7 @@ class Relation:
         readings = tuple(
             Reading(_exit(subject, ray), _exit(rival, ray)) for ray in self.rays(subject, rival)
         )
-        error = ACCURACY + subject.tolerance + rival.tolerance
+        error = RATE_ACCURACY + subject.tolerance + rival.tolerance
         holds = all(self.accepts(reading.ratio, error) for reading in readings)
         return Verdict(holds, subject.name, rival.name, readings)
 

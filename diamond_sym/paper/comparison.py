@@ -9,10 +9,11 @@ from itertools import product
 
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import SolveError
+from diamond_sym.numerics.tolerances import CURVE_ACCURACY, DRAWING_ACCURACY, RATE_ACCURACY
 from diamond_sym.paper.polygons import coincide, hull, intersection
 from diamond_sym.reading.loading import built_in_names, load
-from diamond_sym.solving.boundary import CURVE_TOLERANCE, region
-from diamond_sym.solving.region import ACCURACY, Region
+from diamond_sym.solving.boundary import region
+from diamond_sym.solving.region import Region
 
 THEOREMS = {"diamond": "theorem-1", "direct-link": "theorem-2", "interfering": "theorem-3"}
 """The paper's outer bound for each network."""
@@ -28,9 +29,6 @@ PROTOCOLS = {
 
 PRINTED = {"cf-cmac": "cf-cmac-printed", "cf-bc": "cf-bc-printed"}
 """The protocols whose lattice rates the paper prints with a factor of 1/2, and that form."""
-
-DRAWING_TOLERANCE = 1e-3
-"""For the curves that no claim rests on: a fifth of a line's width. Headline rates stay exact."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ class Comparison:
     @cached_property
     def best_inner(self) -> Region:
         """Time sharing among all the protocols. Its name lists those that it needs."""
-        return _named_by_fewest(hull, self.protocols, ACCURACY)
+        return _named_by_fewest(hull, self.protocols, RATE_ACCURACY)
 
     @cached_property
     def best_outer(self) -> Region:
@@ -81,7 +79,7 @@ class Comparison:
                     f"{protocol.name} reaches outside {bound.name} on channel {self.name}, so one "
                     f"is wrong. See `diamond-sym check {protocol.name} {bound.name}`."
                 )
-        return _named_by_fewest(intersection, valid, DRAWING_TOLERANCE)
+        return _named_by_fewest(intersection, valid, DRAWING_ACCURACY)
 
     @property
     def paper_gap(self) -> Gap:
@@ -117,7 +115,7 @@ def compare(name: str) -> Comparison:
     channel, regions = Channel.named(name), {}
     for spec in map(load, built_in_names()):
         if spec.is_valid_on(channel.network):
-            tolerance = CURVE_TOLERANCE if spec.name in PROTOCOLS else DRAWING_TOLERANCE
+            tolerance = CURVE_ACCURACY if spec.name in PROTOCOLS else DRAWING_ACCURACY
             regions[spec.name] = region(spec, channel, tolerance=tolerance)
     return Comparison(name, regions)
 

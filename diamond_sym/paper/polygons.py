@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.solving.boundary import convex_corners, polar
-from diamond_sym.solving.region import ACCURACY, Point, Region
+from diamond_sym.solving.region import Point, Region
 
 
 def hull(parts: Sequence[Region]) -> Region:
@@ -20,7 +21,7 @@ def intersection(parts: Sequence[Region]) -> Region:
     return _combined(parts, " & ", convex_corners(polar(convex_corners(sides))))
 
 
-def coincide(one: Region, other: Region, tolerance: float = ACCURACY) -> bool:
+def coincide(one: Region, other: Region, tolerance: float = RATE_ACCURACY) -> bool:
     """Whether two polygons are the same, however far each may be from its true boundary."""
     one, other = replace(one, tolerance=0), replace(other, tolerance=0)
     return one.contains(other, tolerance) and other.contains(one, tolerance)

@@ -15,8 +15,7 @@ from diamond_sym.auditing.findings import Finding
 from diamond_sym.files.writing import PathLike, write_text
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel
 from diamond_sym.model.errors import OutputError
-from diamond_sym.paper import figures
-from diamond_sym.paper import text as paper_text
+from diamond_sym.paper import figures, text
 from diamond_sym.paper.claims import CLAIMS, Outcome
 from diamond_sym.paper.comparison import PRINTED, THEOREMS, Comparison, compare
 from diamond_sym.plotting.states import plot_states
@@ -90,9 +89,7 @@ class _Work:
             "tables.tex": lambda: document(
                 *(_titled(name, piece()) for name, piece in pieces.items())
             ),
-            "report.md": lambda: paper_text.report(
-                self.comparisons(), self.outcomes(), self.audits()
-            ),
+            "report.md": lambda: text.report(self.comparisons(), self.outcomes(), self.audits()),
         }
         return writers | {name: partial(_write, text) for name, text in texts.items()}
 
@@ -124,8 +121,8 @@ class _Work:
             return tables.schedule_table(solve(load("cf-cmac"), Channel.named(name)))
 
         def gap() -> str:
-            table = paper_text.gap_table(self.comparisons())
-            return LATEX.join([LATEX.paragraph(paper_text.GAP_CAPTION), table])
+            table = text.gap_table(self.comparisons())
+            return LATEX.join([LATEX.paragraph(text.GAP_CAPTION), table])
 
         return {
             "gap.tex": gap,

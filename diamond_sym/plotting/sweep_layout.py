@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.channel import OFF
-from diamond_sym.sweeping.disk_columns import Spool
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.sweeping.disk_columns import DiskColumns
 from diamond_sym.sweeping.sources import Grid, Source
 from diamond_sym.sweeping.tables.channel_table import ChannelTable
 
+_SAME_DB = 1e-6  # links that keep their distance this well move together
 _MOST_TICKS = {1: 5000, 2: 500}  # along an axis of a line or of a plane: more would not show
 _LONGEST_SEARCHED = 250_000  # rows of a table in which a grid is looked for
 
@@ -27,7 +28,7 @@ class Layout:
     """The values along each axis, ascending."""
     channels: NDArray[np.int_]
 
-    def pick(self, rates: Spool) -> Array:
+    def pick(self, rates: DiskColumns) -> Array:
         """The rates at the points, as (specs, axes...)."""
         rows, places = np.unique(self.channels, return_inverse=True)
         return rates.take(rows)[:, places.reshape(self.channels.shape)]
@@ -68,7 +69,7 @@ def _of_table(levels: Array, links: Sequence[str]) -> Layout | None:
         return None
     groups: dict[str, list[str]] = {}
     for link, row in varying.items():
-        leader = next((one for one in groups if np.ptp(varying[one] - row) < 1e-6), link)
+        leader = next((one for one in groups if np.ptp(varying[one] - row) < _SAME_DB), link)
         groups.setdefault(leader, []).append(link)
     if len(groups) not in _MOST_TICKS:
         return None

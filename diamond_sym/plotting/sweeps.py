@@ -15,8 +15,9 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.spec import Kind
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.plotting.style import (
     COLUMN_WIDTH,
     RATE_UNIT,
@@ -27,16 +28,17 @@ from diamond_sym.plotting.style import (
     set_plain,
 )
 from diamond_sym.plotting.sweep_layout import Layout, layout_of
-from diamond_sym.sweeping.disk_columns import Spool
+from diamond_sym.sweeping.disk_columns import DiskColumns
 from diamond_sym.sweeping.sources import Source
 from diamond_sym.sweeping.tables.channel_table import ChannelTable
 
-_TIE = 1e-6  # relative: rates this close are equal, to the accuracy of tuning
 _NAMED_ROWS = 24  # a table up to this long is shown row by row
 _CDF_STEPS = 2000
 
 
-def plot_sweep(source: Source, rates: Spool, specs: Mapping[str, Kind], quantity: str) -> Figure:
+def plot_sweep(
+    source: Source, rates: DiskColumns, specs: Mapping[str, Kind], quantity: str
+) -> Figure:
     """The rates of `specs`, which are the columns of `rates`, over the channels of `source`."""
     quantity = re.sub(r"R_[ab]", r"$\g<0>$", quantity)
     label, layout = f"{quantity} ({RATE_UNIT})", layout_of(source)
@@ -73,7 +75,7 @@ def _dots(axes: Axes, names: Sequence[str], rates: Array, label: str) -> None:
     axes.set_yticks(rows, [name[:24] for name in names], parse_math=False)
 
 
-def _distributions(axes: Axes, rates: Spool, label: str) -> None:
+def _distributions(axes: Axes, rates: DiskColumns, label: str) -> None:
     """Each spec's share of channels with at most a rate, which is exact at every step."""
     top = max(block.max() for block in rates.blocks()) or 1.0
     steps = np.linspace(0, top, _CDF_STEPS)
@@ -117,7 +119,7 @@ def _maps(layout: Layout, rates: Array, specs: Mapping[str, Kind], quantity: str
 
 def _best(axes: Axes, layout: Layout, rates: Array, names: Sequence[str]) -> None:
     """Each set of protocols that is best somewhere gets a colour, so that a tie shows as one."""
-    is_best = (rates >= rates.max(axis=0) * (1 - _TIE)).reshape(len(names), -1)
+    is_best = (rates >= rates.max(axis=0) * (1 - RATE_ACCURACY)).reshape(len(names), -1)
     teams, team_at = np.unique(~is_best.T, axis=0, return_inverse=True)
     shades = colormaps["Set2" if len(teams) <= 8 else "tab20"]
     colours = [shades(index % shades.N) for index in range(len(teams))]

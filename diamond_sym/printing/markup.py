@@ -30,6 +30,8 @@ class Table(NamedTuple):
 
     header: Cells
     rows: Sequence[Cells]
+    is_prose: bool = False
+    """Whether the cells hold words, which may break anywhere, and not formulas."""
 
 
 Block = str | Table

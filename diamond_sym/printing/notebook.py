@@ -1,19 +1,12 @@
-"""Importing this lets Jupyter display specs and results."""
+"""Specs and results as Jupyter displays them."""
 
-from diamond_sym.comparing.containment import Containment
-from diamond_sym.model.display import as_markdown
 from diamond_sym.model.errors import LimitError
-from diamond_sym.model.spec import Spec
 from diamond_sym.printing.latex.document import describe
 from diamond_sym.printing.markdown import Markdown
-from diamond_sym.proving.proof import Proof
-from diamond_sym.solving.closed_form import ClosedForm
-from diamond_sym.solving.region import Region
-from diamond_sym.solving.solution import Solution
 
 
-@as_markdown.register
-def _as_markdown(value: Spec | Region | Solution | Proof | Containment | ClosedForm) -> str:
+def as_markdown(value: object) -> str:
+    """A value as Markdown, or why it is too large for that."""
     markdown = Markdown()
     try:
         return markdown.join(describe(value, markdown))

@@ -5,10 +5,8 @@ Each is described in any markup by one function, and given as `booktabs` LaTeX b
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol
 
@@ -19,15 +17,14 @@ from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec
-from diamond_sym.model.symbols import RATES, R_a, R_b, mode_of, state_of, symbol_order
+from diamond_sym.model.symbols import RATES, R_a, R_b, symbol_order
+from diamond_sym.numerics.tolerances import NOISE
 from diamond_sym.printing import descriptions
-from diamond_sym.printing.latex.booktabs import booktabs
 from diamond_sym.printing.latex.markup import LATEX
 from diamond_sym.printing.markup import Block, Markup, Table
+from diamond_sym.printing.timetable import timetable
 from diamond_sym.solving.region import Region
 from diamond_sym.solving.solution import Solution
-
-__all__ = ["booktabs", "cuts_table", "dominance_table", "rates_table", "schedule_table"]
 
 MAX_CUTS_RELAYS = 4
 """Of a table of cuts by states, which has four times the cells with each further relay."""
@@ -38,23 +35,45 @@ _UNIT = "in bits per complex channel use"
 
 
 def cuts_table(source: NetworkLike | Spec) -> str:
-    """What each state carries over each cut of a network, or adds to each row of a bound."""
+    r"""What each state carries over each cut of a network, or adds to each row of a bound.
+
+    >>> import diamond_sym as ds
+    >>> print(ds.cuts_table("a1,b1").splitlines()[9])
+    cut \{a\} & $0$ & $C(\gamma_{a1})$ \\
+    """
     spec = source if isinstance(source, Spec) else cutset().on(source)
     return LATEX.join(describe_cuts(spec, LATEX))
 
 
 def dominance_table(network: NetworkLike) -> str:
-    """Each state's transmitters and live links, and the state that dominates it."""
+    r"""Each state's transmitters and live links, and the state that dominates it.
+
+    >>> import diamond_sym as ds
+    >>> print(ds.dominance_table("a1,b1").splitlines()[5])
+    1 & a & $a \to 1$ & 4 \\
+    """
     return LATEX.join(describe_states(Network(network), LATEX))
 
 
 def rates_table(regions: Regions) -> str:
-    """The largest rates in some regions. A mapping's keys replace the regions' own names."""
+    r"""The largest rates in some regions. A mapping's keys replace the regions' own names.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> print(ds.rates_table([ds.region(ds.cutset(), hops)]).splitlines()[9])
+    cutset & $0.500000$ & $0.500000$ & $1.000000$ & $0.500000$ \\
+    """
     return LATEX.join(describe_rates(regions, LATEX))
 
 
 def schedule_table(solution: Solution) -> str:
-    """A solution's rates, and the time and the tuning of each state that it uses."""
+    r"""A solution's rates, and the time and the tuning of each state that it uses.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> print(ds.schedule_table(ds.solve(ds.cutset(), hops)).splitlines()[10])
+    4 & a b & $0.500000$ \\
+    """
     return LATEX.join(describe_schedule(solution, LATEX))
 
 
@@ -123,29 +142,6 @@ def describe_rates(regions: Regions, markup: Markup) -> list[Block]:
     return blocks
 
 
-class Use(NamedTuple):
-    """A line of a schedule: a state or one of its modes, or time that has none."""
-
-    name: str
-    transmitters: str
-    time: float
-    shares: tuple[str, ...]
-
-
-def timetable(solution: Solution) -> list[Use]:
-    """How a solution spends its time. The parts of a state are added up, and its modes are not."""
-    by_use = defaultdict(list)
-    for share in sorted(map(Symbol, solution.shares), key=symbol_order):
-        by_use[state_of(share), state_of(share) and mode_of(share)].append(share.name)
-    uses = []
-    for (state, mode), names in sorted(by_use.items(), key=lambda use: use[0][0] or math.inf):
-        senders = solution.channel.network.state(state).transmitters if state else "?"
-        name = f"{state or 'unnamed'}{f' ({mode})' if mode else ''}"
-        time = sum(solution.shares[name] for name in names)
-        uses.append(Use(name, " ".join(senders), time, tuple(names)))
-    return uses + [Use("idle", "-", solution.idle, ())] * (solution.idle > 0)
-
-
 def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
     """The table of a schedule. A state that runs with several tunings has a row for each."""
     rows = []
@@ -154,7 +150,7 @@ def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
         untuned = time - sum(amount for amount, _ in parts)
         rows += [
             [markup.text(name), transmitters, markup.number(t), descriptions.settings(own, markup)]
-            for t, own in parts + [(untuned, {})] * (untuned > 1e-12 * time)
+            for t, own in parts + [(untuned, {})] * (untuned > NOISE * time)
         ]
     columns = 4 if any(row[3] for row in rows) else 3
     header = ["state", "transmitters", "time share", "tuning"]

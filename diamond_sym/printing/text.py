@@ -5,25 +5,26 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from diamond_sym.model.notation import Notation, one_line
 from diamond_sym.model.spec import Spec
-from diamond_sym.printing import descriptions
 from diamond_sym.printing.breaking import Line, break_lines
 from diamond_sym.printing.markup import Equation, Markup, Table
 
-if TYPE_CHECKING:
-    from diamond_sym.solving.closed_form import ClosedForm
-
 WIDTH = 100
 _STEP = 2  # of indentation
+_NARROWEST = 24  # column in which prose is wrapped
 
 
-def closed_form_text(form: ClosedForm, width: int = WIDTH) -> str:
-    """The formulas of an optimum, and the conditions under which they hold."""
-    text = Text(width)
-    return "\n".join(descriptions.describe_closed_form(form, text))
+def wrapped(line: str, width: int, margin: int, *, cuts_words: bool = False) -> str:
+    """A line within `width` columns. It goes on after `margin` spaces."""
+    return textwrap.fill(
+        line,
+        width,
+        subsequent_indent=" " * margin,
+        break_long_words=cuts_words,
+        break_on_hyphens=False,
+    )
 
 
 @dataclass(frozen=True)
@@ -59,22 +60,24 @@ class Text(Markup):
         return "\n".join(lines)
 
     def table(self, table: Table) -> str:
-        """Aligned columns, or one block a row where they are too wide."""
+        """Aligned columns, or one block a row where they are too wide. Final prose may wrap."""
         rows = [table.header, *table.rows]
-        widths = [max(map(len, column)) + _STEP for column in zip(*rows, strict=True)]
-        if sum(widths) - _STEP <= self.width:
-            return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        *widths, last = (max(map(len, column)) for column in zip(*rows, strict=True))
+        starts = ["".join(map(str.ljust, row, (w + _STEP for w in widths))) for row in rows]
+        margin = len(starts[0])
+        if margin + (min(last, _NARROWEST) if table.is_prose else last) <= self.width:
+            lines = [start + row[-1] for start, row in zip(starts, rows, strict=True)]
+            return "\n".join(wrapped(line, self.width, margin) for line in lines)
         lines = []
         for first, *cells in table.rows:
             lines.append(self._wrapped(f"{table.header[0]}: {first}"))
-            for head, cell in zip(table.header[1:], cells, strict=True):
-                lines += self._broken(f"{head}: {cell}", _STEP)
+            for line in map("{}: {}".format, table.header[1:], cells):
+                prose = wrapped(" " * _STEP + line, self.width, 2 * _STEP)
+                lines += [prose] if table.is_prose else self._broken(line, _STEP)
         return "\n".join(lines)
 
     def _wrapped(self, line: str) -> str:
-        return textwrap.fill(
-            line, self.width, subsequent_indent=" " * _STEP, break_on_hyphens=False
-        )
+        return wrapped(line, self.width, _STEP, cuts_words=True)
 
     def _broken(self, formula: str, margin: int) -> Iterator[str]:
         def fits(line: Line, share: float) -> bool:

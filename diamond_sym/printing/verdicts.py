@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from sympy import Add, Eq, Float, Le, Rational, Symbol
 
-from diamond_sym.comparing.counterexample_search import RESOLUTION
 from diamond_sym.comparing.sampling import FARTHEST_DB
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.constraint import Constraint, Row
 from diamond_sym.model.symbols import R_a, R_b, state_of
+from diamond_sym.numerics.tolerances import NOISE, RATE_ACCURACY
 from diamond_sym.printing import descriptions
 from diamond_sym.printing.markup import Block, Equation, Markup, Table
 
@@ -210,7 +210,7 @@ def _counterexample(result: Containment, found: Counterexample, markup: Markup) 
     for name, time in found.shares.items():
         senders = network.state(state).transmitters if (state := state_of(Symbol(name))) else "?"
         rows.append([math(Symbol(name)), " ".join(senders), math(Float(time))])
-    if (idle := 1 - sum(found.shares.values())) > 1e-12:
+    if (idle := 1 - sum(found.shares.values())) > NOISE:
         rows.append(["idle", "-", markup.number(idle)])
     yield Table(["share", "transmitters", "time"], rows)
     if found.tuning:
@@ -250,7 +250,7 @@ def _search(result: Containment, search: Search, markup: Markup) -> Iterator[Blo
             f"{search.unsolved:,} trials gave no answer, because a spec was unbounded, undefined "
             "or too badly scaled there."
         )
-    if search.largest_ratio > 1 + RESOLUTION:
+    if search.largest_ratio > 1 + RATE_ACCURACY:
         lines.append(
             f"A violation is suspected but could not be confirmed: in floats the ratio is "
             f"{search.largest_ratio:.7g} near --snr {search.nearest}. Compare the regions there."

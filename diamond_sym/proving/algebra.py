@@ -14,7 +14,7 @@ from contextlib import suppress
 from sympy import QQ, Add, Expr, Mul, Pow, Rational, S, cos, exp, log, sin, sqrt
 from sympy.polys.rings import PolyElement, PolyRing
 
-from diamond_sym.arithmetic.enclosure import enclose
+from diamond_sym.arithmetic.at_a_point import bounds_at
 from diamond_sym.model.capacity import C
 from diamond_sym.proving.positivity import Orthant
 from diamond_sym.proving.proof import Effort, Step, Steps, under
@@ -94,7 +94,7 @@ class _Algebra:
         """The range of a parameter, or one that is sure to hold a wave or an irrational number."""
         if isinstance(leaf, sin | cos):
             return (S.NegativeOne, S.One) if self._is_real(leaf) else None
-        bounds = enclose(leaf, {}, 30) if leaf.is_number and not self._as_power(leaf) else None
+        bounds = bounds_at(leaf, {}, 30) if leaf.is_number and not self._as_power(leaf) else None
         if bounds is not None and abs(bounds).b < _SCALE:
             low, high = (int(end) for end in ((bounds * _SCALE).a, (bounds * _SCALE).b))
             return Rational(low - 1, _SCALE), Rational(high + 1, _SCALE)

@@ -10,6 +10,7 @@ import numpy as np
 from sympy import QQ, Add, Expr, Le, Mul, Poly, Pow, S
 from sympy.polys.rings import PolyElement
 
+from diamond_sym.numerics.tolerances import TIE
 from diamond_sym.proving.proof import Effort, Step, Steps, under
 from diamond_sym.proving.squares import Summand, decompose
 
@@ -115,7 +116,7 @@ class Orthant:
             return np.array([1 if w > 0 else -1 for w in weights]) @ np.exp(terms - terms.max(0))
 
         allowed = [signs(fact) > 0 for fact in self.facts if fact]
-        return bool(np.all([signs(target) < -1e-9, *allowed], axis=0).any())
+        return bool(np.all([signs(target) < -TIE, *allowed], axis=0).any())
 
     def _by_factors(self, target: PolyElement) -> Steps | None:
         if len(target) > _MAX_FACTORED or max(map(sum, target)) > _MAX_DEGREE:

@@ -33,7 +33,13 @@ Steps = tuple[Step, ...]
 
 @dataclass(frozen=True, repr=False)
 class Proof(Displayed):
-    """Whether `smaller <= larger` at all SNRs and all tuning, and why."""
+    """Whether `smaller <= larger` at all SNRs and all tuning, and why.
+
+    >>> import diamond_sym as ds
+    >>> proof = ds.prove(ds.C(2 * ds.gamma("a1")), ds.C(ds.gamma("a1")))
+    >>> proof.verdict, list(proof.snr_db)
+    ('refuted', ['a1'])
+    """
 
     smaller: Expr
     larger: Expr

@@ -38,6 +38,11 @@ def prove(smaller: Expr | float, larger: Expr | float, tuning: Tuning | None = N
     confirmed in interval arithmetic. Past a fixed amount of work the verdict is "unknown". A symbol
     that is neither an SNR nor in `tuning` is any number >= 0. A range is `(lowest, highest)` or a
     sympy `Interval`, and its ends may be infinite.
+
+    >>> import diamond_sym as ds
+    >>> x, y = ds.gamma("a1"), ds.gamma("b1")
+    >>> ds.prove(ds.C(x + y), ds.C(x) + ds.C(y)).verdict
+    'proved'
     """
     claim = statement_of(smaller, larger, tuning)
     verdict, steps, witness = _decide(_exact(claim), thorough=True)

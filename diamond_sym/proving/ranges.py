@@ -9,9 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 from sympy import Basic, Expr, FiniteSet, Interval, Rational, S, Symbol
 
-from diamond_sym.arithmetic.enclosure import enclose
+from diamond_sym.arithmetic.at_a_point import bounds_at
 from diamond_sym.arithmetic.terms import exact
 from diamond_sym.model.errors import InputError
+from diamond_sym.numerics.tolerances import EXACT_TIE
 
 Ends: TypeAlias = tuple[float | Expr, float | Expr] | Interval
 """A range as its user gives it."""
@@ -20,7 +21,6 @@ Box = Mapping[Symbol, tuple[Expr, Expr]]
 """Closed ranges, with exact ends."""
 
 _ROUND = 1000  # a round number has three decimals
-_NEAR = Rational(1, 10**9)
 _FAR = 10**12
 _PARTS = 10**9  # an irrational end is known to one part in this
 
@@ -71,7 +71,7 @@ def _rational_above(end: Expr) -> Expr:
     if end.is_Rational or end.is_infinite:
         return end
     step = Rational(str(abs(end).evalf(1))) / _PARTS
-    bounds = enclose(end / step, {}, 30) if step else None
+    bounds = bounds_at(end / step, {}, 30) if step else None
     return S.Infinity if bounds is None else (int(bounds.b) + 1) * step
 
 
@@ -79,7 +79,7 @@ def _round_above(end: Expr) -> Expr:
     if end >= _FAR:
         return S.Infinity
     above = Rational(-(-end * _ROUND // 1), _ROUND)
-    return above if above - end <= _NEAR else end
+    return above if above - end <= Rational(EXACT_TIE) else end
 
 
 def _end(given: object) -> Expr:

@@ -9,8 +9,8 @@ from functools import cache, lru_cache
 import numpy as np
 from sympy import Expr, Rational, S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.channel import MAX_DB, OFF
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.proving.ranges import Range
 
 GRIDS = ((20, 10, 2), (30, 5, 4), (60, 1, 20), (120, 10, 10), (MAX_DB, 10, 100), (20, 0.1, 1000))

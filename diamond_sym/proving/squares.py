@@ -9,7 +9,7 @@ import numpy as np
 from sympy import QQ
 from sympy.polys.rings import PolyElement
 
-from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.proving.proof import Effort
 from diamond_sym.proving.weights import propose_weights
 

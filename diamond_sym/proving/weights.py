@@ -7,7 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.highs import Highs
+from diamond_sym.numerics.tolerances import TIE
 
 
 def propose_weights(matrix: Array, limits: Array) -> Iterator[dict[int, Fraction]]:
@@ -15,21 +17,12 @@ def propose_weights(matrix: Array, limits: Array) -> Iterator[dict[int, Fraction
 
     The simplest fractions come first. Each row should be scaled to about 1.
     """
-    import highspy
-
-    height, width = matrix.shape
-    if not width:
-        yield from [{}] * bool((limits > -1e-9).all())
+    if not matrix.shape[1]:
+        yield from [{}] * bool((limits > -TIE).all())
         return
-    solver = highspy.Highs()
-    solver.silent()
-    solver.addVars(width, np.zeros(width), np.full(width, np.inf))
-    solver.changeColsCost(width, np.arange(width), np.ones(width))
-    rows, columns = np.nonzero(matrix)
-    starts, floors = np.searchsorted(rows, np.arange(height)), np.full(height, -np.inf)
-    solver.addRows(height, floors, limits, len(rows), starts, columns, matrix[rows, columns])
-    solver.run()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-        found = {j: Fraction(x) for j, x in enumerate(solver.getSolution().col_value) if x > 0}
+    program = Highs(np.ones(matrix.shape[1]))
+    program.require(matrix, most=limits)
+    if (weights := program.solve()) is not None:
+        found = {j: Fraction(x) for j, x in enumerate(weights) if x > 0}
         for denominator in (10**3, 10**8):
             yield {j: weight.limit_denominator(denominator) for j, weight in found.items()}

@@ -10,17 +10,18 @@ from mpmath import mpf
 from sympy import Expr, S, Symbol
 from sympy.core.assumptions import check_assumptions
 
-from diamond_sym.arithmetic.enclosure import Bounds, enclose
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.at_a_point import Bounds, bounds_at
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.terms import sides_of
 from diamond_sym.model.channel import OFF
 from diamond_sym.model.symbols import link_of, symbol_order, symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import NOISE, TIE, VISIBLE
 from diamond_sym.proving.ranges import range_of
 from diamond_sym.proving.samples import GRIDS, PER_GRID, Space, decimal_of
 from diamond_sym.proving.statement import Statement, Tuning
 
-_CLEAR = 1e-4  # a margin that shows in print
-_NOISE = 1e-12
+_SPREADS = np.geomspace(0.05, 1e-7, 60)  # of the steps that close in on a narrow failure
 _DIGITS = (150, 300)
 
 
@@ -55,13 +56,13 @@ class Search:
         """A witness among round values: the mildest of those with a good margin."""
         points = self._space.points
         smaller, larger = self._values(points)
-        failing = np.flatnonzero(_failure(smaller, larger) > _NOISE)
+        failing = np.flatnonzero(_failure(smaller, larger) > NOISE)
         margin, grid = _failure(smaller, larger, floor=0.1)[failing], failing // PER_GRID
         best = np.zeros(len(GRIDS) + 1)
         np.maximum.at(best, grid, margin)
         is_weak = margin < best[grid] / 2
         size = abs(np.where(self._space.is_level, points, 0)).sum(axis=0)[failing]
-        order = np.lexsort((-margin, size, is_weak, grid, (margin < _CLEAR) | np.isinf(size)))
+        order = np.lexsort((-margin, size, is_weak, grid, (margin < VISIBLE) | np.isinf(size)))
         return self._first(points[:, failing[order[:12]]].T)
 
     def thoroughly(self) -> Witness | None:
@@ -70,7 +71,7 @@ class Search:
         finite = points[:, np.isfinite(points).all(axis=0)]
         best = np.hstack([self._worst(finite, 12), finite[:, :: PER_GRID // 2]])
         random, shape = np.random.default_rng(0), (24, *best.shape)
-        for spread in np.geomspace(0.05, 1e-7, 60):
+        for spread in _SPREADS:
             moves = spread * (high - low) * random.normal(size=shape) * (random.random(shape) < 0.6)
             tried = np.clip([best, *(best + moves)], low, high)
             failure = _failure(*self._values(np.hstack(tried))).reshape(len(tried), -1)
@@ -136,7 +137,7 @@ def confirm(smaller: Expr, larger: Expr, point: Mapping[Symbol, float]) -> Witne
         if left is None or right is None or not left.a > right.b:
             return None
         excesses.append(mpf((left - right).mid))
-    if abs(excesses[0] / excesses[1] - 1) > 1e-9:
+    if abs(excesses[0] / excesses[1] - 1) > TIE:
         return None
     return Witness(dict(point), float(mpf(left.mid)), float(mpf(right.mid)), excesses[1])
 
@@ -145,7 +146,7 @@ def _bounds(side: Expr, point: Mapping[Symbol, float], digits: int) -> Bounds:
     """Bounds on a side, or None. Where a link is off and it is 0/0, it takes its limit."""
     for off in (S.Zero, S(10) ** -(digits // 2)):
         values = {symbol: off if x == OFF else _number(symbol, x) for symbol, x in point.items()}
-        if (bounds := enclose(side, values, digits)) is not None or OFF not in point.values():
+        if (bounds := bounds_at(side, values, digits)) is not None or OFF not in point.values():
             break
     return bounds
 

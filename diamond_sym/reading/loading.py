@@ -10,9 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from diamond_sym.model.compose import time_share
 from diamond_sym.model.errors import InputError, unknown_name
-from diamond_sym.model.spec import Kind, NetworkLike, Note, Spec
+from diamond_sym.model.spec import Kind, NetworkLike, Note, Spec, time_share
 from diamond_sym.reading.spec_file import run_file
 
 if TYPE_CHECKING:
@@ -35,6 +34,10 @@ def load(
 
     A `.py` file is run, as any Python program is. Nothing in a `.tex` file is run. `network`
     puts the spec on one network, and `network` and `kind` override what is inferred from LaTeX.
+
+    >>> import diamond_sym as ds
+    >>> ds.load("cutset", network="direct-link")
+    <Spec cutset: outer bound on direct-link>
     """
     terms = _summands(os.fspath(source))
     specs = [
@@ -45,6 +48,11 @@ def load(
     if kind and kind != spec.kind:
         spec = spec.replace(kind=kind)
     return spec.on(network) if network else spec
+
+
+def is_latex(source: str) -> bool:
+    """Whether `load` would read this, or a part of this sum, from LaTeX."""
+    return any(map(_LATEX.fullmatch, _summands(source)))
 
 
 def _summands(text: str) -> list[str]:

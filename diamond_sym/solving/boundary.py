@@ -13,7 +13,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.instance import Setting, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES, Objective
 from diamond_sym.compiler.passes import lower
@@ -22,29 +21,34 @@ from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
-from diamond_sym.solving.linear.optimum import DEFAULT_SOLVER, find_optimum
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import CERTIFIED, CURVE_ACCURACY, SOLVER_SLACK, TUNING_ACCURACY
+from diamond_sym.solving.linear.optimum import find_optimum
+from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER
 from diamond_sym.solving.region import Point, Region
 from diamond_sym.solving.translation import Vertex
 from diamond_sym.solving.tuning.hull import Best
-from diamond_sym.solving.tuning.search import ACCURACY
 from diamond_sym.solving.tuning.settings import on_one_channel, require_solvable, settings_of
 
 Support = Callable[[Array], Array]
 """For weights (2, n), rate pairs (2, n) that maximise the weighted sums."""
-
-CURVE_TOLERANCE = 1e-5
-_ROUNDING = 1e-9
 
 
 def region(
     spec: Spec,
     channel: Channel,
     *,
-    tolerance: float = CURVE_TOLERANCE,
+    tolerance: float = CURVE_ACCURACY,
     solver: str = DEFAULT_SOLVER,
 ) -> Region:
-    """The rate region of `spec` on `channel`: exact without tuning, else to `tolerance`."""
-    if not 1e-7 <= tolerance <= 0.1:
+    """The rate region of `spec` on `channel`: exact without tuning, else to `tolerance`.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> round(ds.region(ds.cutset(), hops).max_sum, 6)
+    1.0
+    """
+    if not SOLVER_SLACK <= tolerance <= 0.1:
         raise InputError(f"the tolerance is {tolerance}. Give one from 1e-7 to 0.1.")
     program = lower(spec.on(channel.network))
     if program.tuning:
@@ -56,7 +60,7 @@ def region(
         return np.transpose([_point(program, channel, g, [Setting({})], solver) for g in goals])
 
     ends = map(tuple, support(np.eye(2)).T.tolist())
-    corners = _refine(support, ends, _ROUNDING if solver == DEFAULT_SOLVER else 1e-7)
+    corners = _refine(support, ends, CERTIFIED if solver == DEFAULT_SOLVER else SOLVER_SLACK)
     return Region(spec.name, spec.kind, channel, corners)
 
 
@@ -81,7 +85,7 @@ class _TunedBoundary:
     def trace(self, tolerance: float) -> tuple[tuple[Point, ...], float]:
         """The corners, and the tolerance reached. The four headline rates get full accuracy."""
         diagonal = self._hull.along(np.ones((2, 1)), np.zeros(1, np.intp))
-        ends = self._support(np.array([[1.0, 0, 1], [0, 1, 1]]), ACCURACY)
+        ends = self._support(np.array([[1.0, 0, 1], [0, 1, 1]]), TUNING_ACCURACY)
         known = [*self._points(diagonal, [OBJECTIVES["symmetric"]]), *map(tuple, ends.T.tolist())]
         corners = _refine(partial(self._support, accuracy=tolerance / 5), known, tolerance * 0.75)
         if self._program.kind == "inner":
@@ -93,8 +97,8 @@ class _TunedBoundary:
         return np.transpose(self._points(best, [Objective(a, b) for a, b in weights.T]))
 
     def _points(self, best: Best, goals: list[Objective]) -> list[Point]:
-        self._fences += zip(*best.normal.tolist(), best.ceiling.tolist(), strict=True)
-        gaps = best.ceiling[best.value > 0] / best.value[best.value > 0] - 1
+        self._fences += zip(*best.normal.tolist(), best.upper_bound.tolist(), strict=True)
+        gaps = best.upper_bound[best.value > 0] / best.value[best.value > 0] - 1
         self._gap = float(gaps.max(initial=self._gap))
         return [
             _point(
@@ -155,7 +159,7 @@ def convex_corners(points: list[Point]) -> tuple[Point, ...]:
     for x, y in [*sorted(points, key=lambda point: (point[0], -point[1])), (width, 0.0)]:
         while len(corners) > 1:
             (x0, y0), (x1, y1) = corners[-2:]
-            if (y0 - y) * x1 + (x - x0) * y1 > ((y0 - y) * x0 + (x - x0) * y0) * (1 + _ROUNDING):
+            if (y0 - y) * x1 + (x - x0) * y1 > ((y0 - y) * x0 + (x - x0) * y0) * (1 + CERTIFIED):
                 break
             corners.pop()
         corners.append((x, y))

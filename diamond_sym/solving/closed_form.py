@@ -23,6 +23,7 @@ from diamond_sym.model.constraint import Constraint, Sense
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.errors import LimitError, SolveError
 from diamond_sym.model.symbols import R_a, R_b, gamma, state_of, symbols_in
+from diamond_sym.numerics.tolerances import FLOAT_ROUNDING
 from diamond_sym.proving.proof import Effort, Exhausted
 from diamond_sym.solving.linear.basis import CONSTANT, Solved, optimal_basis, solve_basis
 from diamond_sym.solving.linear.optimum import find_optimum
@@ -39,7 +40,13 @@ _Factored = tuple[Rational, dict[PolyElement, int]]
 
 @dataclass(frozen=True, repr=False)
 class ClosedForm(Displayed):
-    """The optimum of a spec's linear program on every channel where the conditions hold."""
+    """The optimum of a spec's linear program on every channel where the conditions hold.
+
+    >>> import diamond_sym as ds
+    >>> best = ds.solve(ds.load("mabc"), ds.Channel.parse("a1=10, b1=15"), "ra")
+    >>> ds.closed_form(best).capacities
+    {C_1: C(gamma_a1), C_2: C(gamma_b1)}
+    """
 
     ra: Expr
     rb: Expr
@@ -62,6 +69,11 @@ def closed_form(solution: Solution) -> ClosedForm:
     """Solve the optimal basis of `solution` in named capacities.
 
     Capacities that merely happen to be equal on its channel keep separate names.
+
+    >>> import diamond_sym as ds
+    >>> best = ds.solve(ds.load("mabc"), ds.Channel.parse("a1=10, b1=15"), "ra")
+    >>> ds.closed_form(best).ra
+    C_1*C_2/(C_1 + C_2)
     """
     program = lower(solution.spec)
     if made := [parameter for parameter in program.tuning if parameter not in program.meanings]:
@@ -178,7 +190,7 @@ def _simple(weight: float) -> Rational:
     near = Fraction(weight).limit_denominator(10**6)
     return (
         Rational(near)
-        if abs(near - weight) <= 1e-15 * abs(weight)
+        if abs(near - weight) <= 2 * FLOAT_ROUNDING * abs(weight)
         else Rational(repr(float(weight)))
     )
 

@@ -18,7 +18,9 @@ from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError, SolveError, unknown_name
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
-from diamond_sym.solving.linear.optimum import DEFAULT_SOLVER, Optimum, find_optimum, rescale
+from diamond_sym.numerics.tolerances import CERTIFIED, NOISE
+from diamond_sym.solving.linear.optimum import Optimum, find_optimum, rescale
+from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER
 from diamond_sym.solving.solution import Solution
 from diamond_sym.solving.translation import Vertex
 from diamond_sym.solving.tuning.settings import best_settings
@@ -42,10 +44,15 @@ def solve(
         ratio: Instead of an objective: go as far as possible with `R_a = ratio * R_b`.
         tuning: Values at which to hold some tuning parameters. The others are optimised.
         solver: Any solver that PuLP finds.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> round(ds.solve(ds.load("mabc"), hops, "ra").ra, 6)
+    0.5
     """
     spec, goal = _held(spec.on(channel.network), tuning), Objective.choose(objective, ratio)
     program = lower(spec)
-    settings, ceiling = best_settings(program, channel.snr, goal)
+    settings, upper_bound = best_settings(program, channel.snr, goal)
     lp = instantiate(program, channel.snr, goal, settings)
     optimum = find_optimum(lp, spec.name, solver)
     attained = float(lp.gain @ optimum.x)
@@ -55,7 +62,7 @@ def solve(
     values, times = vertex.unknowns(), vertex.times()
     ra, rb = (goal.a * attained, goal.b * attained) if goal.on_ray else (values[R_a], values[R_b])
     # An outer bound with tuning is reported from above, by its certificate.
-    gap = max(ceiling - attained, 0.0) if ceiling is not None else 0.0
+    gap = max(upper_bound - attained, 0.0) if upper_bound is not None else 0.0
     step = gap if goal.on_ray else gap / (goal.a**2 + goal.b**2)
     by_setting = optimum.prices[: len(settings) * len(program.rows)].reshape(len(settings), -1)
     return Solution(
@@ -88,6 +95,11 @@ def to_pulp(
     """The problem of `solve` as a plain `pulp.LpProblem`, with its tuning fixed at the best values.
 
     Its objective is in bits. With a ratio, it is the larger of the two rates.
+
+    >>> import diamond_sym as ds
+    >>> import pulp
+    >>> ds.to_pulp(ds.cutset(), ds.Channel.named("I")).sense == pulp.LpMaximize
+    True
     """
     spec, goal = _held(spec.on(channel.network), tuning), Objective.choose(objective, ratio)
     program = lower(spec)
@@ -123,11 +135,15 @@ def _onto_ray(lp: LinearProgram, optimum: Optimum, name: str, solver: str) -> Op
     """
     beyond = lp.matrix[-3:-1] @ optimum.x
     value = lp.gain @ optimum.x
-    if beyond.max() <= 1e-12 * value:
+    if beyond.max() <= NOISE * value:
         return optimum
     on_ray = replace(lp, is_equality=np.append(lp.is_equality[:-3], [True] * 3))
     try:
         better = find_optimum(on_ray, name, solver)
     except SolveError:
         return optimum
-    return optimum._replace(x=better.x) if lp.gain @ better.x >= value * (1 - 1e-8) else optimum
+    return (
+        optimum._replace(x=better.x)
+        if lp.gain @ better.x >= value * (1 - 10 * CERTIFIED)
+        else optimum
+    )

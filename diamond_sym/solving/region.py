@@ -8,15 +8,21 @@ from itertools import pairwise
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.spec import Kind
+from diamond_sym.numerics.tolerances import RATE_ACCURACY
 
 Point = tuple[float, float]
-
-ACCURACY = 1e-6
 
 
 @dataclass(frozen=True, repr=False)
 class Region(Displayed):
-    """The rate pairs of a spec on a channel, in bits per complex channel use."""
+    """The rate pairs of a spec on a channel, in bits per complex channel use.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> square = ds.region(ds.cutset(), hops)
+    >>> square.contains((0.5, 0.5)), square.contains((0.6, 0.0))
+    (True, False)
+    """
 
     name: str
     kind: Kind
@@ -58,7 +64,7 @@ class Region(Displayed):
         loads = [(a * point[0] + b * point[1], bound) for a, b, bound in sides]
         return min((bound / load for load, bound in loads if load > 0), default=float("inf"))
 
-    def contains(self, other: Region | Point, tolerance: float = ACCURACY) -> bool:
+    def contains(self, other: Region | Point, tolerance: float = RATE_ACCURACY) -> bool:
         """Whether a region or a rate pair lies inside, to a relative `tolerance`.
 
         The tolerances of the two polygons are allowed on top of it.

@@ -18,7 +18,14 @@ from diamond_sym.solving.translation import Binding, Part
 
 @dataclass(frozen=True, repr=False)
 class Solution(Displayed):
-    """The best rate pair of a spec on a channel. Rates are in bits per complex channel use."""
+    """The best rate pair of a spec on a channel. Rates are in bits per complex channel use.
+
+    >>> import diamond_sym as ds
+    >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
+    >>> best = ds.solve(ds.cutset(), hops)
+    >>> {state: round(time, 6) for state, time in best.schedule.items()}
+    {3: 0.5, 4: 0.5}
+    """
 
     spec: Spec
     channel: Channel

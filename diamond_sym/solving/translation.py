@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.compiler.instance import Column, LinearProgram, Values
 from diamond_sym.compiler.program import IDLE, Program
 from diamond_sym.model.symbols import flow_of, gamma, is_share, state_of, symbols_in
-
-_NEGLIGIBLE_PRICE = 1e-12
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import NOISE
 
 
 class Binding(NamedTuple):
@@ -77,7 +77,7 @@ class Vertex:
     def binding(self, prices: Iterable[float]) -> tuple[Binding, ...]:
         """The rows with a price, dearest first, but for bookkeeping and states that get no time."""
         priced = list(zip(self.program.rows, prices, strict=True))
-        least = _NEGLIGIBLE_PRICE * max((abs(price) for _, price in priced), default=0)
+        least = NOISE * max((abs(price) for _, price in priced), default=0)
         running = {column.unknown for column, _ in self.used}
         states = set(map(state_of, self.times()))
 

@@ -1,4 +1,4 @@
-"""The batch back end: one program's best value on each of many channels."""
+"""One chunk of a sweep: a program's best value on each of its channels."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.channel import OFF, Channel
 from diamond_sym.model.errors import InfeasibleError
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.solving.linear.problems import Tally
 from diamond_sym.solving.tuning.hull import Hull
 from diamond_sym.solving.tuning.pricing import grid
@@ -50,7 +50,7 @@ def best_rates(program: Program, snr: Mapping[str, Array], objective: Objective)
         some = slice(start, start + block)
         hull = Hull(program, {link: np.asarray(each[some]) for link, each in snr.items()}, tally)
         find = hull.along if objective.on_ray else hull.support
-        values[some] = find(goals[:, some], np.arange(len(values[some]))).ceiling
+        values[some] = find(goals[:, some], np.arange(len(values[some]))).upper_bound
         zeros = np.flatnonzero(values[some] == 0)  # a rate of zero, or no schedule at all?
         if len(zeros) and not program.is_always_feasible:
             for lane in zeros[hull.support(np.ones((2, len(zeros))), zeros).value == 0]:

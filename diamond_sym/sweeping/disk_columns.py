@@ -11,8 +11,8 @@ from typing import IO, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.errors import OutputError
+from diamond_sym.numerics.arrays import Array
 
 OUTAGE_PERCENTS = (1, 5, 10)
 
@@ -45,7 +45,7 @@ class Scratch:
             ) from error
 
 
-class Spool(Scratch):
+class DiskColumns(Scratch):
     """A table of floats that is first written and then read, in blocks of (columns, rows)."""
 
     def __init__(self, width: int) -> None:
@@ -85,7 +85,7 @@ class Summary:
     """By percentage: the largest rate that at most this share of the channels fall short of."""
 
 
-def summarise(rates: Spool, column: int) -> Summary:
+def summarise(rates: DiskColumns, column: int) -> Summary:
     """The exact statistics of a column of rates, in constant memory."""
     count = rates.count
     mean = math.fsum(block[column].sum() for block in rates.blocks()) / count
@@ -103,7 +103,7 @@ def summarise(rates: Spool, column: int) -> Summary:
     )
 
 
-def _ranked(rates: Spool, column: int, ranks: Sequence[int]) -> list[float]:
+def _ranked(rates: DiskColumns, column: int, ranks: Sequence[int]) -> list[float]:
     """`sorted(column)[rank]` for each rank.
 
     Floats that are not negative sort as their bits do, so each pass over the column counts its

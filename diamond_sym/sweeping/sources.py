@@ -13,17 +13,17 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.channel import MAX_DB, OFF, Channel, decibels, plain_signs
 from diamond_sym.model.errors import InputError, LimitError
 from diamond_sym.model.network import Network, distinct_links
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import EXACT_TIE
 
 MAX_CHANNELS = 10**9
 MAX_MEAN_DB = 200.0  # leaves room for the fades
 
 # A made-up SNR is rounded before it is solved, so that a short decimal is the channel exactly.
 _DECIMALS = 9
-_NEARLY = Fraction(1, 10**9)  # three steps of 0.3333333333 reach 1
 
 
 class Source(Protocol):
@@ -72,7 +72,7 @@ class Axis:
         if abs(step) < 10**-_DECIMALS or (last - first) * step < 0:
             raise InputError(f"{where}: steps of {step:g} do not lead from {first:g} to {last:g}.")
         steps = (Fraction(str(last)) - Fraction(str(first))) / Fraction(str(step))
-        return cls(tuple(links), math.ceil(steps * (1 - _NEARLY)) + 1, (first, last), step)
+        return cls(tuple(links), math.ceil(steps * (1 - EXACT_TIE)) + 1, (first, last), step)
 
     def at(self, indices: NDArray[np.int_]) -> Array:
         """The values in these places. A range ends on its end, if need be by a shorter step."""

@@ -15,7 +15,6 @@ from typing import Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
@@ -23,6 +22,7 @@ from diamond_sym.model.channel import MAX_DB, OFF, Channel, decibels
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import Network, distinct_links
 from diamond_sym.model.spec import Spec
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.sweeping.batch import best_rates
 
 Levels = Mapping[str, ArrayLike] | Channel
@@ -129,6 +129,10 @@ def sweep(
         executor: Any `concurrent.futures` executor, to solve the chunks on. It is left running.
         chunk_size: The channels in one task, rounded up to whole blocks. The result is the same.
         return_fallbacks: Also return how many linear programs the batch solver handed to HiGHS.
+
+    >>> import diamond_sym as ds
+    >>> ds.sweep(ds.cutset(), {"a1": [0, "off"], "b1": 0}).round(6).tolist()
+    [0.5, 0.0]
     """
     network, arrays = _broadcast(snr_db.snr_db if isinstance(snr_db, Channel) else snr_db)
     rates, done, fallbacks = np.empty(arrays[0].size), 0, 0

@@ -18,7 +18,7 @@ from scipy.optimize import linprog
 
 import diamond_sym as ds
 from diamond_sym.compiler.passes import lower
-from diamond_sym.solving.linear.optimum import solver_named
+from diamond_sym.solving.linear.solvers import solver_named
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 
 import diamond_sym as ds
 from diamond_sym.plotting.sweeps import plot_sweep
-from diamond_sym.sweeping.disk_columns import Spool
+from diamond_sym.sweeping.disk_columns import DiskColumns
 from diamond_sym.sweeping.sources import Axis, Grid, Rayleigh
 from diamond_sym.sweeping.tables.channel_table import open_table
 
@@ -15,7 +15,7 @@ SPECS = {"sum": "outer", "$first": "inner", "_second": "inner"}
 
 def plot(source):
     a1, b1 = np.maximum(next(source.chunks(source.count)), 0)
-    with Spool(3) as rates:
+    with DiskColumns(3) as rates:
         rates.append(np.array([a1 + b1, a1, b1]))
         return plot_sweep(source, rates, SPECS, "Rate").axes
 

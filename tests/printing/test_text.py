@@ -4,9 +4,9 @@ from sympy import Symbol
 import diamond_sym as ds
 from diamond_sym import C, gamma
 from diamond_sym.model.notation import plain
-from diamond_sym.printing.descriptions import describe_proof, describe_spec
+from diamond_sym.printing.descriptions import describe_closed_form, describe_proof, describe_spec
 from diamond_sym.printing.markup import Table
-from diamond_sym.printing.text import Text, closed_form_text
+from diamond_sym.printing.text import Text
 from diamond_sym.proving.proof import Proof, Step
 from diamond_sym.proving.prover import prove
 from diamond_sym.reading.loading import built_in_names
@@ -57,7 +57,7 @@ def test_steps_are_numbered_within_their_cases():
 
 def test_a_closed_form_gives_its_capacities_their_values():
     form = closed_form(ds.solve(ds.load("mdf"), ds.Channel.named("I"), "ra"))
-    text = closed_form_text(form, width=1000)
+    text = "\n".join(describe_closed_form(form, Text(1000)))
     assert "R_a = " in text
     assert " = 5.027808" in text  # C(15 dB)
     assert all(plain(condition) in text for condition in form.conditions)

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from diamond_sym.sweeping import disk_columns
-from diamond_sym.sweeping.disk_columns import Spool, summarise
+from diamond_sym.sweeping.disk_columns import DiskColumns, summarise
 
 
 def summary_of(values, pieces=1):
-    with Spool(2) as rates:
+    with DiskColumns(2) as rates:
         for piece in np.array_split(values, pieces):
             rates.append(np.array([piece + 1, piece]))
         return summarise(rates, 1)
@@ -36,6 +36,6 @@ def test_a_long_column_on_disk_gives_the_same_however_it_arrives(monkeypatch):
 
 def test_rows_are_taken_from_any_block():
     rows = np.array([0, 65_535, 65_536, 199_999])
-    with Spool(1) as numbers:
+    with DiskColumns(1) as numbers:
         numbers.append(np.arange(200_000.0)[None])
         assert numbers.take(rows).tolist() == [rows.tolist()]

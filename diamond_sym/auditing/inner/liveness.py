@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.auditing.findings import Finding, listed, state_text
 from diamond_sym.auditing.inner.ties import companies
 from diamond_sym.auditing.probes import Probes
-from diamond_sym.auditing.shortfall import ROUNDING
 from diamond_sym.compiler.normal.restating import total
 from diamond_sym.compiler.passes import as_written
 from diamond_sym.model.capacity import C
@@ -21,6 +19,8 @@ from diamond_sym.model.network import Network, State, link_name
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import flow_of, gamma, is_share, links_in, mu, state_of, symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import TIE
 
 
 class _Use(NamedTuple):
@@ -174,9 +174,9 @@ def _only_limits(use: _Use, state: State, probes: Probes) -> bool:
 
     live = _live(state)
     dead, (term,) = use.links - live, probes([use.term])
-    rises = all((boosted([link], 3) >= term * (1 - ROUNDING)).all() for link in dead)
+    rises = all((boosted([link], 3) >= term * (1 - TIE)).all() for link in dead)
     most = probes(C(len(live) * gamma(link)) for link in live).sum(axis=0)  # with coherent gain
-    return rises and bool((boosted(dead, 200) <= most * (1 + ROUNDING)).all())
+    return rises and bool((boosted(dead, 200) <= most * (1 + TIE)).all())
 
 
 def _other_state(state: State, needs: Mapping[State, frozenset[str]], network: Network) -> str:

@@ -10,7 +10,6 @@ from itertools import permutations
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.auditing.findings import Finding, listed
 from diamond_sym.auditing.inequalities import best_schedule, inequalities
 from diamond_sym.auditing.probes import Probes
@@ -20,10 +19,13 @@ from diamond_sym.model.network import Cut, link_name
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import RATES, Flow, flow_of, is_share, links_in, state_of
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import CLEAR_OF_SLACK
 
 _CHANNELS = 6
 _HUGE = 1e7  # bits: stands for no limit
-_SOME = 1e-5  # bits: more than a solver's rounding
+# Slight charges leave only those unknowns in an answer that it needs.
+_FLOW_CHARGE, _CHARGE = 1e-3, 1e-6
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,10 @@ class Throughput:
         for cut in self.program.network.cuts if self._flows else ():
             crossing = [u for u, flow in self._flows.items() if _crosses(flow[:2], cut)]
             rate = RATES[cut.source]
-            # A slight charge on every flow leaves only those in the answer that are needed.
-            gain = dict.fromkeys(self._flows, -1e-3) | dict.fromkeys(crossing, -1.0) | {rate: 1.0}
+            gain = dict.fromkeys(self._flows, -_FLOW_CHARGE)
+            gain |= dict.fromkeys(crossing, -1.0) | {rate: 1.0}
             for snr_db, point in self._optima(gain, self._carry_without_flows(cut)):
-                if _SOME < point[rate] - sum(point[u] for u in crossing) < _HUGE / 1000:
+                if CLEAR_OF_SLACK < point[rate] - sum(point[u] for u in crossing) < _HUGE / 1000:
                     finding = self._leak(cut, point, snr_db)
                     if (cut.source, finding.row) not in seen:
                         seen.add((cut.source, finding.row))
@@ -97,7 +99,7 @@ class Throughput:
             return into - out if relay in cut.inside else out - into
 
         rate, relay = RATES[source], max(self.program.network.relays, key=surplus, default=None)
-        if relay is None or surplus(relay) < _SOME:
+        if relay is None or surplus(relay) < CLEAR_OF_SLACK:
             return Finding(
                 "error",
                 "rate-above-flows",
@@ -147,7 +149,7 @@ class Throughput:
     ) -> Iterator[tuple[dict[str, float], dict[Symbol, float]]]:
         """The best point on each channel that has one, with no time in the `unused` shares."""
         columns = self.program.columns
-        weights = np.array([gain.get(column, -1e-6) for column in columns])
+        weights = np.array([gain.get(column, -_CHARGE) for column in columns])
         is_share = np.array([column in self.program.shares for column in columns])
         top = np.array([0 if column in (unused or ()) else _HUGE for column in columns])
         for index in range(len(self.probes)):

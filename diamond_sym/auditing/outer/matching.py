@@ -10,17 +10,17 @@ from itertools import combinations, product
 import numpy as np
 from sympy import Add, Expr, S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.auditing.inequalities import best_schedule, fraction, multipliers
 from diamond_sym.auditing.outer.rate_rows import RateRow
 from diamond_sym.auditing.probes import Probes
-from diamond_sym.auditing.shortfall import ROUNDING, highest
+from diamond_sym.auditing.shortfall import highest
 from diamond_sym.deriving.cutset import cut_capacity
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.network import TERMINALS, Cut, Network, State
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import RATES, symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import RATE_ACCURACY, TIE, TINY
 
-_EQUAL = 1e-6  # the best value of a tuned term is found only this closely
 _FEW_PROBES = slice(5, 165, 10)  # enough to tell terms apart, and none with all links alike
 _MOST_PAIRS = 1024
 
@@ -99,7 +99,7 @@ class Matcher:
 
     def is_above(self, written: Array, blend: Blend) -> bool:
         """Whether terms in numbers reach a blend's capacities at every probe."""
-        return bool((written >= self._needed([blend])[0] * (1 - _EQUAL)).all())
+        return bool((written >= self._needed([blend])[0] * (1 - RATE_ACCURACY)).all())
 
     def breaches(self, row: RateRow) -> Iterator[int]:
         """The probes at which a schedule and rates that all the cuts allow break the row."""
@@ -108,10 +108,10 @@ class Matcher:
         slack = self._with_rates(row.weights, self.written(row))
         is_share = np.arange(len(slack)) >= len(TERMINALS)
         for index in range(len(self.probes)):
-            unit = np.where(is_share, cuts[..., index].max(), 1) + 1e-300
+            unit = np.where(is_share, cuts[..., index].max(), 1) + TINY
             gain, rows = -slack[:, index] / unit, [*cuts[..., index] / unit, *ties[..., index]]
             point = best_schedule(gain, np.array(rows), is_share, np.inf)
-            if point is not None and gain @ point > 10 * _EQUAL:
+            if point is not None and gain @ point > 10 * RATE_ACCURACY:
                 yield index
 
     def written(self, row: RateRow) -> Array:
@@ -156,7 +156,7 @@ class Matcher:
 
 def _distance(written: Array, needed: Array) -> Array:
     """For each term: 0 if it is equal, 0.3 if a multiple, and else from 0.5 to 1 as it differs."""
-    gap = (written - needed) / (abs(written) + needed + 1e-300)
-    is_multiple = (np.ptp(gap, axis=-1) < _EQUAL) & (abs(gap[..., 0]) < 1 - ROUNDING)
+    gap = (written - needed) / (abs(written) + needed + TINY)
+    is_multiple = (np.ptp(gap, axis=-1) < RATE_ACCURACY) & (abs(gap[..., 0]) < 1 - TIE)
     distance = np.where(is_multiple, 0.3, 0.5 + 0.5 * abs(gap).mean(axis=-1))
-    return np.where(abs(gap).max(axis=-1) < _EQUAL, 0, distance)
+    return np.where(abs(gap).max(axis=-1) < RATE_ACCURACY, 0, distance)

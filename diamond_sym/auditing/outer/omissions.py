@@ -14,6 +14,7 @@ from diamond_sym.auditing.shortfall import compare, highest
 from diamond_sym.model.network import Cut, Network, State
 from diamond_sym.model.notation import plain
 from diamond_sym.model.symbols import RATES, mu
+from diamond_sym.numerics.tolerances import CLEAR_OF_SLACK
 
 Claims = Mapping[RateRow, Blend]
 """The cuts that each row stands for."""
@@ -94,7 +95,7 @@ def _left_out(
     outdoes_all = np.ones(len(probes), bool)
     for share in shares:
         written = np.array([highest(row.term(share), probes, matcher.tuning) for row in claims])
-        outdoes_all &= (written < needed * (1 - 1e-5)).any(axis=0)
+        outdoes_all &= (written < needed * (1 - CLEAR_OF_SLACK)).any(axis=0)
     snr_db = probes.channel(outdoes_all.argmax()) if outdoes_all.any() else None
     if snr_db:
         why = f"At {channel_text(snr_db)} each state that the bound has allows less than this "

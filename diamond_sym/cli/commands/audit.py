@@ -1,30 +1,13 @@
-"""Find what is wrong with a constraint set, such as a theorem in a paper's LaTeX.
+"""`diamond-sym audit`: find what is wrong with a constraint set."""
 
-Each finding has a severity, a stable code, the row, the state and a way to mend it.
-The exit status is 1 if there is an error.
-
-examples:
-  diamond-sym audit theorem-2
-  diamond-sym audit my_paper.tex:my_theorem --kind outer
-"""
-
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from diamond_sym.auditing.audit import audit
 from diamond_sym.auditing.findings import SEVERITIES, Finding
-from diamond_sym.cli import console, options
+from diamond_sym.cli import console
 from diamond_sym.model.notation import one_line
 from diamond_sym.model.spec import Spec
 from diamond_sym.reading.loading import load
-
-
-def configure(parser: ArgumentParser) -> None:
-    """The spec, and what to take it for."""
-    parser.add_argument("spec", metavar="SPEC", help=options.SPEC_HELP)
-    options.add_network(parser)
-    parser.add_argument(
-        "--kind", choices=("inner", "outer"), help="audit it as a protocol, or as a converse"
-    )
 
 
 def run(args: Namespace) -> int:

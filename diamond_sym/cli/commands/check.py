@@ -1,16 +1,6 @@
-"""Is the region of INNER inside that of OUTER at every SNR?
+"""`diamond-sym check`: is one region inside another at every SNR?"""
 
-  proved       with a certificate, verified exactly
-  refuted      with a channel and a rate pair (exit 1)
-  not-refuted  a search found nothing. This is no proof
-
-examples:
-  diamond-sym check cf-cmac cutset
-  diamond-sym check ar-df theorem-3
-  diamond-sym check my_protocol.py paper.tex:my_bound
-"""
-
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
 from diamond_sym.cli import console, options
@@ -21,24 +11,13 @@ from diamond_sym.printing.text import Text
 from diamond_sym.printing.verdicts import describe_containment
 
 
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument("inner", metavar="INNER", help=options.SPEC_HELP)
-    parser.add_argument("outer", metavar="OUTER", help="a bound, or another protocol")
-    options.add_network(parser)
-    parser.add_argument("--seed", type=int, default=0, help="of the search (default: 0)")
-    parser.add_argument(
-        "--effort", type=float, default=1.0, metavar="K", help="search K times as many channels"
-    )
-
-
 def run(args: Namespace) -> int:
     """Decide, and print the grounds."""
-    inner, outer = (options.spec_from(text, args.network) for text in (args.inner, args.outer))
+    specs = options.specs_from(args, [args.inner, args.outer], args.network)
     with console.progress(total=1.0, bar_format="searching {percentage:3.0f}% {bar}") as bar:
         result = check(
-            inner,
-            outer,
+            specs[args.inner],
+            specs[args.outer],
             args.network,
             seed=args.seed,
             effort=args.effort,

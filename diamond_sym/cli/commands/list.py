@@ -1,15 +1,11 @@
-"""List the built-in specs, networks and channels."""
+"""`diamond-sym list`: the built-in specs, networks and channels."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from diamond_sym.cli import console
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel
 from diamond_sym.model.network import MAX_RELAYS, NAMED_NETWORKS, Network
 from diamond_sym.reading.loading import built_in_names, load
-
-
-def configure(parser: ArgumentParser) -> None:
-    """`list` takes no arguments."""
 
 
 def run(args: Namespace) -> None:

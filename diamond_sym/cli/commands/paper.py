@@ -1,38 +1,19 @@
-"""Recompute arXiv:1310.1153: its figures, tables and claims, and the best known bounds.
-
-Start with DIR/report.md. Files of the same names are
-replaced, and all others in DIR are left alone.
-
-examples:
-  diamond-sym paper
-  diamond-sym paper results --json
-"""
+"""`diamond-sym paper`: the figures, tables and claims of the paper."""
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from diamond_sym.cli import console
-from diamond_sym.paper import text as paper_text
+from diamond_sym.paper import text
 from diamond_sym.paper.claims import Verdict
 from diamond_sym.sweeping.workers import core_count, processes
 
 if TYPE_CHECKING:
     from diamond_sym.paper.report import PaperResults
-
-
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument(
-        "folder",
-        nargs="?",
-        default="paper-results",
-        metavar="DIR",
-        help="where to write (default %(default)s)",
-    )
 
 
 def run(args: Namespace) -> None:
@@ -48,19 +29,20 @@ def run(args: Namespace) -> None:
 
 
 def _summarise(results: PaperResults) -> None:
-    console.say(paper_text.claims_summary(results.outcomes) + "\n", indent="")
+    console.say(text.claims_summary(results.outcomes) + "\n", indent="")
     console.table(
         ["channel", "claim", "without 1/2", "with 1/2"],
         [
-            [claim.channel, claim.text, *map(paper_text.holds_or_fails, verdicts)]
+            [claim.channel, claim.text, *map(text.holds_or_fails, verdicts)]
             for claim, *verdicts in results.outcomes
         ],
     )
-    console.say(f"\n{paper_text.GAP_CAPTION}")
-    console.table(*paper_text.gap_table(results.comparisons))
+    console.say(f"\n{text.GAP_CAPTION}")
+    gaps = text.gap_table(results.comparisons)
+    console.table(gaps.header, gaps.rows)
     console.say()
     for name, findings in results.audits.items():
-        console.say(f"audit {name}: {paper_text.audit_summary(findings)}")
+        console.say(f"audit {name}: {text.audit_summary(findings)}")
     console.say(f"\nWrote {len(results.files)} files. Start with {results.report}")
 
 

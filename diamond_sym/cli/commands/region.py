@@ -1,46 +1,23 @@
-"""The exact rate regions of some specs on one channel.
+"""`diamond-sym region`: exact rate regions on one channel."""
 
-examples:
-  diamond-sym region cutset cf-cmac mdf --channel I
-  diamond-sym region my.py cutset --channel ii \\
-      --snr b2=off --plot regions.pdf
-"""
-
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from dataclasses import replace
 
+import diamond_sym as ds
 from diamond_sym.cli import console, options
 from diamond_sym.compiler.passes import lower
 from diamond_sym.model.notation import rounded
 from diamond_sym.printing.corners_csv import write_corners
-from diamond_sym.printing.tables import rates_table
-from diamond_sym.solving.boundary import CURVE_TOLERANCE, region
+from diamond_sym.solving.boundary import region
 from diamond_sym.solving.region import Region
 
 _HEADLINES = ("max_ra", "max_rb", "max_sum", "symmetric")
 
 
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument("specs", nargs="+", metavar="SPEC", help=options.SPEC_HELP)
-    options.add_channel(parser)
-    options.add_network(parser)
-    parser.add_argument("--plot", metavar="FILE", help="draw the regions: .png, .pdf or .svg")
-    parser.add_argument("--csv", metavar="FILE", help="write the corners")
-    parser.add_argument(
-        "--tolerance",
-        type=float,
-        default=CURVE_TOLERANCE,
-        help="for a curved boundary, as a fraction of the rates (default %(default)g)",
-    )
-    options.add_solver(parser)
-    options.add_format(parser)
-
-
 def run(args: Namespace) -> None:
     """Compute the regions, write the files and print the headline rates."""
     channel = options.channel_from(args)
-    specs = {text: options.spec_from(text, channel.network) for text in args.specs}
+    specs = options.specs_from(args, args.specs, channel.network)
     options.warn_of_dead_ends(channel.network)
     regions = {
         text: region(spec, channel, tolerance=args.tolerance, solver=args.solver)
@@ -66,7 +43,7 @@ def run(args: Namespace) -> None:
             }
         )
     elif options.wants_latex(args):
-        options.print_latex(args, rates_table(shown))
+        options.print_latex(args, ds.rates_table(shown))
     else:
         console.say(f"Bits per complex channel use, at {str(channel).replace(',', ', ')} (dB)")
         console.table(

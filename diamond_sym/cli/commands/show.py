@@ -1,16 +1,7 @@
-"""A spec's constraints, as text or as LaTeX.
-
-The limit is 6 relays, and 4 for --table.
-
-examples:
-  diamond-sym show cutset --network direct-link
-  diamond-sym show cf-cmac --eliminate
-  diamond-sym show mdf --format latex --standalone
-  diamond-sym show cutset --table --all-states
-"""
+"""`diamond-sym show`: a spec's constraints, as text or LaTeX."""
 
 import math
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
 from diamond_sym.cli import console, options
@@ -24,20 +15,6 @@ from diamond_sym.printing import descriptions, tables
 from diamond_sym.printing.latex.markup import LATEX
 from diamond_sym.printing.markup import Markup
 from diamond_sym.printing.text import Text
-
-
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument("spec", metavar="SPEC", help=options.SPEC_HELP)
-    options.add_network(parser)
-    options.add_format(parser)
-    parser.add_argument(
-        "--eliminate", action="store_true", help="remove the flows, as a theorem would"
-    )
-    parser.add_argument(
-        "--all-states", action="store_true", help="keep the dominated states in the cut-set bound"
-    )
-    parser.add_argument("--table", action="store_true", help="print a table of cuts by states")
 
 
 def run(args: Namespace) -> None:
@@ -55,13 +32,13 @@ def run(args: Namespace) -> None:
 
 
 def _spec(args: Namespace) -> Spec:
-    spec = options.spec_from(args.spec, args.network)
+    spec = options.specs_from(args, [args.spec], args.network)[args.spec]
     spec.network.require_at_most(descriptions.MAX_RELAYS, "show")
     if args.all_states:
         derived = cutset(all_states=True)
         if args.spec.strip().lower() != derived.name:
             raise InputError(f"--all-states applies to {derived.name}, not to {args.spec}.")
-        spec = derived.on(spec.network)
+        spec = derived.replace(kind=spec.kind).on(spec.network)
     lower(spec)  # what is not an LP is refused here as it is everywhere
     return eliminate(spec) if args.eliminate else spec
 

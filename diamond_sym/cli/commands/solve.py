@@ -1,66 +1,46 @@
-"""One rate pair, and why: its schedule, flows, tuning and binding constraints.
+"""`diamond-sym solve`: one rate pair, with its schedule and what limits it."""
 
-examples:
-  diamond-sym solve cf-cmac --channel I
-  diamond-sym solve mdf --channel I --objective ra \\
-      --closed-form
-  diamond-sym solve cutset --channel III --ratio 2 \\
-      --export cutset.lp
-"""
+from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
-from typing import Any
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
 
+import diamond_sym as ds
 from diamond_sym.cli import console, options
 from diamond_sym.compiler.passes import lower
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.notation import plain, rounded
-from diamond_sym.printing.latex.document import latex
+from diamond_sym.printing.descriptions import describe_closed_form
 from diamond_sym.printing.lp_files import export
-from diamond_sym.printing.tables import schedule_table, timetable
-from diamond_sym.printing.text import closed_form_text
-from diamond_sym.solving.closed_form import ClosedForm, closed_form
+from diamond_sym.printing.text import Text
+from diamond_sym.printing.timetable import timetable
 from diamond_sym.solving.point import solve, to_pulp
 from diamond_sym.solving.solution import Solution
 
-
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    parser.add_argument("spec", metavar="SPEC", help=options.SPEC_HELP)
-    options.add_channel(parser)
-    options.add_network(parser)
-    options.add_objective(parser)
-    parser.add_argument(
-        "--tuning", metavar="NAME=VALUE,...", default="", help="hold some tuning parameters"
-    )
-    options.add_solver(parser)
-    parser.add_argument("--export", metavar="FILE", help="write the problem as .lp or .mps")
-    parser.add_argument(
-        "--closed-form", action="store_true", help="also give the optimum as formulas"
-    )
-    options.add_format(parser)
+if TYPE_CHECKING:
+    from diamond_sym.solving.closed_form import ClosedForm
 
 
 def run(args: Namespace) -> None:
     """Solve, export and explain."""
     channel = options.channel_from(args)
-    spec = options.spec_from(args.spec, channel.network)
+    spec = options.specs_from(args, [args.spec], channel.network)[args.spec]
     options.warn_of_dead_ends(channel.network)
     goal: dict[str, Any] = {"ratio": args.ratio, "tuning": _tuning(args.tuning)}
     solution = solve(spec, channel, args.objective, solver=args.solver, **goal)
     if args.objective == "symmetric" and args.ratio is None and not solution.ra:
         options.note_one_way(args.spec, lower(solution.spec))
-    form = closed_form(solution) if args.closed_form else None
+    form = ds.closed_form(solution) if args.closed_form else None
     if args.export:
         export(to_pulp(spec, channel, args.objective, **goal), args.export)
     if args.json:
         console.print_json(_as_json(solution) | ({"closed_form": _form_json(form)} if form else {}))
     elif options.wants_latex(args):
-        options.print_latex(args, schedule_table(solution), *([latex(form)] if form else []))
+        options.print_latex(args, ds.schedule_table(solution), *([ds.latex(form)] if form else []))
     else:
         _explain(solution)
         if form:
-            print("\n" + closed_form_text(form, console.width()))
+            print("", *describe_closed_form(form, Text(console.width())), sep="\n")
 
 
 def _tuning(text: str) -> dict[str, float]:

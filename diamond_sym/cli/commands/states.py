@@ -1,19 +1,10 @@
-"""A network's states: who transmits, which links are live, and which state dominates.
+"""`diamond-sym states`: a network's states, and which dominate which."""
 
-A state dominates another if it carries at least as much
-over every cut of both directions, at all SNRs.
-The limit is 6 relays, and 4 for --proof.
-
-examples:
-  diamond-sym states --network direct-link
-  diamond-sym states --proof 3
-  diamond-sym states --format latex --plot states.pdf
-"""
-
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
 from diamond_sym.cli import console, options
+from diamond_sym.cli.arguments import EVERY_STATE
 from diamond_sym.deriving.dominance import Dominance, dominance
 from diamond_sym.model.network import Network
 from diamond_sym.model.notation import plain
@@ -23,21 +14,6 @@ from diamond_sym.printing.markup import Markup
 from diamond_sym.printing.text import Text
 
 MAX_PROOF_RELAYS = 4
-_EVERY = "all"
-
-
-def configure(parser: ArgumentParser) -> None:
-    """Declare the arguments."""
-    options.add_network(parser)
-    options.add_format(parser)
-    parser.add_argument("--plot", metavar="FILE", help="draw the states, as .png, .pdf or .svg")
-    parser.add_argument(
-        "--proof",
-        nargs="?",
-        const=_EVERY,
-        metavar="STATE",
-        help="show the proof cut by cut, for every dominated state or for one state",
-    )
 
 
 def run(args: Namespace) -> None:
@@ -67,7 +43,7 @@ def _explained(network: Network, name: str | None) -> list[Dominance]:
     if name is None:
         return []
     network.require_at_most(MAX_PROOF_RELAYS, "--proof")
-    if name == _EVERY:
+    if name == EVERY_STATE:
         return [found for found in dominance(network) if found.dominated_by]
     state = network.state(int(name) if name.isdecimal() else name)
     return [found for found in dominance(network) if found.state == state]

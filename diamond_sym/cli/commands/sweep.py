@@ -1,31 +1,24 @@
-"""Rates over many channels: from a table, over a grid of SNRs, or under Rayleigh fading.
-
-examples:
-  diamond-sym sweep cutset mdf --channels survey.csv --out rates.csv
-  diamond-sym sweep cutset mdf --channel I --vary a1=0:30:0.5 --out rates.csv --plot rates.pdf
-  diamond-sym sweep cutset mdf --channel I --rayleigh 100000 --out rates.csv
-"""
+"""`diamond-sym sweep`: rates over many channels."""
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterator, Mapping
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from decimal import Decimal
 from itertools import combinations, islice
 from pathlib import Path
 
 import numpy as np
 
-from diamond_sym.cli import console, options
-from diamond_sym.cli.commands.sweep_summary import Outcome, quantity
+from diamond_sym.cli import console, options, streams
+from diamond_sym.cli.sweep_summary import Outcome, quantity
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.files.writing import replacing
 from diamond_sym.model.channel import parse_levels
 from diamond_sym.model.errors import InputError
-from diamond_sym.sweeping.disk_columns import Spool, summarise
+from diamond_sym.sweeping.disk_columns import DiskColumns, summarise
 from diamond_sym.sweeping.sources import Axis, Grid, Rayleigh, Source
 from diamond_sym.sweeping.sweep import Plan, solve_chunks
 from diamond_sym.sweeping.tables.channel_table import ChannelTable, open_table
@@ -33,41 +26,14 @@ from diamond_sym.sweeping.tables.rate_table import data_lines, header_line
 from diamond_sym.sweeping.workers import cluster, core_count, processes
 
 
-def configure(parser: ArgumentParser) -> None:
-    """The specs, one source of channels, the outputs, and where to work."""
-    add = parser.add_argument
-    add("specs", nargs="+", metavar="SPEC", help=options.SPEC_HELP)
-    add("--channels", metavar="FILE.csv", help="a table with a column of dB for each link")
-    add("--encoding", help="the code page of a table that is not Unicode, such as cp1251")
-    options.add_channel(parser)
-    add(
-        "--vary",
-        metavar="LINK=FIRST:LAST:STEP",
-        action="append",
-        help="a range in dB, with its end; repeat it for a grid. a1,b2=... sets several links, "
-        "all=... adds to every link, and a1=off,0,10 lists values",
-    )
-    add("--rayleigh", metavar="N", type=_whole(1), help="N draws, with the channel as their mean")
-    add("--seed", metavar="S", type=_whole(0), help="of the draws (default: 0)")
-    options.add_network(parser)
-    options.add_objective(parser)
-    add("--out", metavar="FILE.csv", required=True, help="where to write the rates")
-    add("--plot", metavar="FILE", help="curves, maps or a CDF, as .pdf, .svg or .png")
-    add("--jobs", metavar="N", type=_whole(0), help="processes, or 0 for one a core (default: 1)")
-    add("--scheduler", metavar="ADDRESS", help="work on the cluster of this Dask scheduler")
-    add("--chunk-size", metavar="N", type=_whole(1), help="channels in one task, at least")
-
-
 def run(args: Namespace) -> None:
     """Check all that can be checked, solve, write the table and the plot, and summarise."""
     objective = Objective.choose(args.objective, args.ratio)
     _check_options(args)
-    with _source(args) as source, Spool(len(set(args.specs))) as rates:
+    with _source(args) as source, DiskColumns(len(set(args.specs))) as rates:
         network = source.network
-        programs = {
-            text: lower(options.spec_from(text, network).on(network))
-            for text in dict.fromkeys(args.specs)
-        }
+        specs = options.specs_from(args, args.specs, network)
+        programs = {text: lower(spec) for text, spec in specs.items()}
         options.warn_of_dead_ends(network)
         if args.objective == "symmetric" and args.ratio is None:
             for text, program in programs.items():
@@ -85,18 +51,6 @@ def run(args: Namespace) -> None:
         outcome.print_json()
     else:
         outcome.print_text()
-
-
-def _whole(least: int) -> Callable[[str], int]:
-    """The type of an option that takes a whole number, which may be typed as 1e6."""
-
-    def parse(text: str) -> int:
-        with suppress(ArithmeticError):
-            if least <= (number := Decimal(text)) < 2**128 and number == int(number):
-                return int(number)
-        raise ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
-
-    return parse
 
 
 def _check_options(args: Namespace) -> None:
@@ -150,7 +104,7 @@ def _source(args: Namespace) -> Iterator[Source]:
                     f"not {args.network}."
                 )
             for warning in table.warnings:
-                console.remark(f"warning: {warning}")
+                streams.remark(f"warning: {warning}")
             yield table
 
 
@@ -159,7 +113,7 @@ def _write_rates(
     source: Source,
     programs: Mapping[str, Program],
     objective: Objective,
-    rates: Spool,
+    rates: DiskColumns,
 ) -> dict[str, int]:
     """Solve each chunk into the CSV and `rates`. Return how many LPs of each spec HiGHS solved."""
     plan = Plan(tuple(programs.values()), objective, source.count)

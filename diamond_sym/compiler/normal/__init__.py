@@ -1,1 +1,1 @@
-"""The passes that bring every way of writing a spec to one normal form. `passes.py` orders them."""
+"""The passes from any way of writing to one normal form. `compiler/passes.py` orders them."""

@@ -14,7 +14,6 @@ from itertools import product
 import numpy as np
 from sympy import Expr, Max, Min, S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.arithmetic.terms import substitute
 from diamond_sym.compiler.normal.isolation import (
     AT_LEAST,
@@ -30,9 +29,10 @@ from diamond_sym.compiler.program import Matrix, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import TIE, TINY
 
 _SAMPLES = 8
-_RANK = 1e-9  # a singular value below this, of rows scaled to 1, counts as zero
 
 
 def without_conditions(program: Program) -> Program:
@@ -186,7 +186,7 @@ def _held_at_zero(rows: Sequence[Row], program: Program) -> set[Symbol]:
     entries = np.nan_to_num(matrix.formulas(values), posinf=0, neginf=0)
     is_free = np.zeros(len(program.columns), bool)
     for sample in np.moveaxis(matrix.arrange(entries.reshape(len(entries), -1)), -1, 0):
-        sample /= np.maximum(abs(sample).max(axis=1, keepdims=True), 1e-300)
+        sample /= np.maximum(abs(sample).max(axis=1, keepdims=True), TINY)
         is_free |= _may_be_positive(sample)
     return {column for column, free in zip(program.columns, is_free, strict=True) if not free}
 
@@ -198,7 +198,7 @@ def _may_be_positive(equations: Array) -> Array:
         left = equations * free
         is_one_sided = (left >= 0).all(axis=1) | (left <= 0).all(axis=1)
         _, sizes, directions = np.linalg.svd(left)
-        free &= (abs(directions[np.count_nonzero(sizes > _RANK) :]) > _RANK).any(axis=0)
+        free &= (abs(directions[np.count_nonzero(sizes > TIE) :]) > TIE).any(axis=0)
         free &= ~left[is_one_sided].any(axis=0)
     return free
 

@@ -13,6 +13,7 @@ from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.terms import terms_of
 from diamond_sym.model.capacity import C
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.tolerances import NOISE
 from diamond_sym.proving.prover import is_proved
 
 AT_MOST, EQUAL, AT_LEAST = -1, 0, 1
@@ -131,9 +132,9 @@ class Isolation(NamedTuple):
         values = {symbol: 2 + index / 7 for index, symbol in enumerate(formulas.symbols)}
         sides = formulas(values | dict(zip(varying, points.T, strict=True)))
         is_mixed = (sides > 0).any(axis=1) & (sides < 0).any(axis=1)
-        there = sides[1, abs(sides[0]) < 1e-12]
+        there = sides[1, abs(sides[0]) < NOISE]
         # Where the value passes through zero, the points around have every x as their limit.
-        is_lost = (abs(there) < 1e-12).any() and not there.min() < -1e-12 < 1e-12 < there.max()
+        is_lost = (abs(there) < NOISE).any() and not there.min() < -NOISE < NOISE < there.max()
         if is_lost or (is_mixed | ~sides.any(axis=1)).all():
             raise Entangled
 

@@ -9,8 +9,8 @@ from sympy import Basic, Expr, Float, Max, Min, Mul, Piecewise, Rational, S, log
 
 from diamond_sym.arithmetic.terms import substitute, without_floats
 from diamond_sym.model.symbols import kinds_in
+from diamond_sym.numerics.tolerances import FLOAT_ROUNDING
 
-_ROUNDING = 5e-16  # of a float that has been through a multiplication or two
 _TYPED_DIGITS = 14  # a float with no more than these was typed, not computed
 _SHORT_DIGITS = 9
 _DENOMINATOR = 1000
@@ -76,6 +76,6 @@ def _simple(value: float) -> Expr | None:
             Fraction(f"{float(ratio):.{_SHORT_DIGITS}g}"),
             (ratio / decade).limit_denominator(_DENOMINATOR) * decade,
         ):
-            if abs(near / ratio - 1) <= _ROUNDING:
+            if abs(near / ratio - 1) <= FLOAT_ROUNDING:
                 return Rational(near.numerator, near.denominator) * unit
     return None

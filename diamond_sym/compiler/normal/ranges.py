@@ -7,15 +7,14 @@ from dataclasses import replace
 import numpy as np
 from sympy import S, Symbol
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.compiler.normal.restating import fresh, with_parameter
-from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
+from diamond_sym.compiler.program import OpenEnd, Program
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import symbols_in
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import NEAR_END, NEXT_TO_END, NEXT_TO_ZERO, STILL_RISING
 
-_NEXT_TO_ZERO = 1e-30
-_NEXT_TO_OTHERS = 2.0**-51  # of the end: a float or two away
-_RISE = 1e-2  # between `NEARBY` and the end: more than a term with a finite limit has left to go
 _SAMPLES = 64
 
 
@@ -74,14 +73,14 @@ def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | 
     is_undefined = ~np.isfinite(at(end))
     # A parameter that is held at one value is approached from whichever side is defined.
     for inward in ((-1,) if is_upper else (1,)) if low < high else (1, -1):
-        inside = end + inward * (abs(end) * _NEXT_TO_OTHERS or _NEXT_TO_ZERO)
-        close, near = at(inside), at(end + inward * NEARBY * (high - low or abs(end) or 1))
+        inside = end + inward * (abs(end) * NEXT_TO_END or NEXT_TO_ZERO)
+        close, near = at(inside), at(end + inward * NEAR_END * (high - low or abs(end) or 1))
         if (is_undefined & np.isfinite(close)).any():
             with np.errstate(all="ignore"):
                 close = np.where(np.isfinite(close), close, np.nan)
                 change = (close - near) / (1 + abs(near))
-            rises = list(map(any, change > _RISE))
+            rises = list(map(any, change > STILL_RISING))
             rows = [label for label, rising in zip(entries.values(), rises, strict=True) if rising]
-            if low < high or not (abs(change) > _RISE).any():
+            if low < high or not (abs(change) > STILL_RISING).any():
                 return OpenEnd(parameter, is_upper, inside, rows[0] if rows else "")
     return None

@@ -28,10 +28,17 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def latex(value: object, network: NetworkLike | None = None, *, standalone: bool = False) -> str:
-    """A Spec, Region, Solution, Proof, Containment, ClosedForm or formula as LaTeX.
+    r"""A Spec, Region, Solution, Proof, Containment, ClosedForm or formula as LaTeX.
 
     A spec is one `align` block, for `network` if that is given. The text needs the packages
     amsmath and booktabs. With `standalone` it is a whole document.
+
+    >>> import diamond_sym as ds
+    >>> print(ds.latex(ds.R_a <= ds.mu(1) * ds.C(ds.gamma("a1"))))
+    {\allowdisplaybreaks
+    \begin{align*}
+    R_{a} &\le \mu_{1} C(\gamma_{a1})
+    \end{align*}}
     """
     if network is not None:
         if not isinstance(value, Spec):

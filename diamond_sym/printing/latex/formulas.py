@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
-from sympy import Add, Expr, Mul, Piecewise, Symbol, true
+from sympy import Abs, Add, Expr, Max, Min, Mul, Or, Piecewise, Symbol, cos, exp, log, sin, true
 from sympy.logic.boolalg import And, Not
 
-from diamond_sym.model.notation import Notation
+from diamond_sym.model.capacity import Cmimo, UpperBound
+from diamond_sym.model.notation import Notation, Word, log2
 from diamond_sym.model.symbols import flow_of, is_share, link_of, mode_of, split_part, state_of
 from diamond_sym.printing.breaking import Line, break_lines
 from diamond_sym.printing.latex.names import own_name
@@ -30,24 +31,24 @@ _SQUARED = re.compile(r"[a-eg-z](_[0-9]+)?$|[a-z]{2}")  # R^2 and f_{a1}^2 belon
 class LatexNotation(Notation):
     r"""Writes `F_{a r_1}^{9} \le \mu_{9} C(\gamma_{a1})`. Without `\left`, it can be broken."""
 
-    words: ClassVar[dict[str, str]] = {
+    words: ClassVar[dict[Word, str]] = {
         "<=": r"\le",
         ">=": r"\ge",
         "==": "=",
         "!=": r"\ne",
         "->": r" \to ",
-        "And": r"\land",
-        "Or": r"\lor",
-        "Not": r"\lnot ",
-        "Min": r"\min",
-        "Max": r"\max",
-        "log": r"\ln",
-        "log2": r"\log_2",
-        "exp": r"\exp",
-        "sin": r"\sin",
-        "cos": r"\cos",
-        "Cmimo": r"C_{\mathrm{M}}",
-        "UpperBound": r"\operatorname{bound}",
+        And: r"\land",
+        Or: r"\lor",
+        Not: r"\lnot ",
+        Min: r"\min",
+        Max: r"\max",
+        log: r"\ln",
+        log2: r"\log_2",
+        exp: r"\exp",
+        sin: r"\sin",
+        cos: r"\cos",
+        Cmimo: r"C_{\mathrm{M}}",
+        UpperBound: r"\operatorname{bound}",
         "indicator": r"\mathbf{1}",
         "E": r"\exp(1)",
         "pi": r"\pi",
@@ -60,8 +61,9 @@ class LatexNotation(Notation):
         super().__init__()
         self.text = text
 
-    def word(self, name: str) -> str:
-        return self.words.get(name, name if len(name) == 1 else self.text(name))
+    def word(self, name: Word) -> str:
+        spelt = super().word(name)
+        return spelt if name in self.words or len(spelt) == 1 else self.text(spelt)
 
     def symbol(self, symbol: Symbol) -> str:
         name, part = split_part(symbol)
@@ -89,8 +91,8 @@ class LatexNotation(Notation):
             return rf"\biggl{left}{inside}\biggr{right}"
         return left + inside + right
 
-    def call(self, name: str, arguments: Sequence[str]) -> str:
-        return rf"\lvert {arguments[0]} \rvert" if name == "Abs" else super().call(name, arguments)
+    def call(self, name: Word, arguments: Sequence[str]) -> str:
+        return rf"\lvert {arguments[0]} \rvert" if name is Abs else super().call(name, arguments)
 
     def product(self, factors: Sequence[str]) -> str:
         needs_breaks = sum(min(width_of(factor), 40) for factor in factors) > _WIDEST_TERM

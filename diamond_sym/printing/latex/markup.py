@@ -63,7 +63,7 @@ class Latex(Markup):
                 )
 
     def table(self, table: Table) -> str:
-        return booktabs(*table)
+        return booktabs(table.header, table.rows)
 
 
 def _labelled(row: str, label: str) -> str:

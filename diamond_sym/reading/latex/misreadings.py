@@ -20,14 +20,14 @@ from diamond_sym.reading.latex.meaning.rows import Placed
 from diamond_sym.reading.latex.syntax.source import Source
 
 
-def doubt(
+def warn_of_misreadings(
     source: Source, rows: Sequence[Placed], tuned: set[Symbol], places: Mapping[Symbol, int]
 ) -> None:
     """Warn of each sign. `places` has the offset at which each symbol first stands."""
     constraints = [placed.row for placed in rows]
     symbols = set().union(*(row.symbols for row in constraints))
     for row, at in rows:
-        _doubt_row(source, row, at, set(filter(is_share, symbols)))
+        _warn_of_row(source, row, at, set(filter(is_share, symbols)))
     own = set(filter(is_own, symbols)) - tuned
     if loose := own - set(_pressed(constraints, "<=")):
         source.warn(
@@ -55,7 +55,7 @@ def doubt(
         source.warn(rows[0].at, "no-rate", "no symbol is read as a rate. Call them R_a and R_b.")
 
 
-def _doubt_row(source: Source, row: Constraint, at: int, shares: set[Symbol]) -> None:
+def _warn_of_row(source: Source, row: Constraint, at: int, shares: set[Symbol]) -> None:
     if all(map(link_of, row.symbols)):
         message = f"{row} has no unknown. Where it fails, no rates are feasible."
         source.warn(at, "no-unknown", message)

@@ -4,8 +4,8 @@ The way of the text: `source` blanks comments, `macros` expands the author's com
 `blocks` and `passage` find the formulas, `lexer` drops the layout, `statements` parts the rows,
 `parser` applies the grammar, `instances` gives indices their values, `vocabulary` tells the
 notation, `terms` and `rows` give the meaning, `maxima` makes tuning of each `\\max` over a range,
-`inference` adds what the text leaves unsaid, and `doubts` warns where the result is unlikely to be
-what was meant.
+`inference` adds what the text leaves unsaid, and `misreadings` warns where the result is unlikely
+to be what was meant.
 """
 
 from __future__ import annotations
@@ -19,10 +19,11 @@ from sympy import Add, S, Symbol
 from diamond_sym.compiler.passes import lower
 from diamond_sym.files.decoding import read_text
 from diamond_sym.files.writing import PathLike
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import InputError, SpecError
 from diamond_sym.model.network import Network
-from diamond_sym.model.spec import Kind, NetworkLike, Ranges, Spec
+from diamond_sym.model.spec import Kind, NetworkLike, Spec
 from diamond_sym.model.symbols import R_b, is_own, is_share, link_of, symbol_order, symbols_in
 from diamond_sym.model.timing import leftover
 from diamond_sym.reading.latex.meaning import inference
@@ -31,7 +32,7 @@ from diamond_sym.reading.latex.meaning.maxima import Maxima
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, is_implied
 from diamond_sym.reading.latex.meaning.settings import settings_in
 from diamond_sym.reading.latex.meaning.terms import NAME_THE_NODES
-from diamond_sym.reading.latex.misreadings import doubt
+from diamond_sym.reading.latex.misreadings import warn_of_misreadings
 from diamond_sym.reading.latex.passage import Passage
 from diamond_sym.reading.latex.syntax.blocks import Block, Outline
 from diamond_sym.reading.latex.syntax.macros import Macros
@@ -91,7 +92,7 @@ class _Reader:
         if kind == "inner" and read.terms.vocabulary.is_one_way and R_b not in symbols:
             self.source.note(self.at, "one-way", "nothing flows from d to s, so R_b is 0.")
             constraints.append(Constraint(R_b, "<=", Add(), line=self.source.line(self.at)))
-        doubt(self.source, rows, chosen, places)
+        warn_of_misreadings(self.source, rows, chosen, places)
         self._remark_on(symbols - chosen, read)
         split = tuning if self.settings.split else self._tagged(read.rows, "tuning, split")
         try:

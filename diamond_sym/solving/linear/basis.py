@@ -8,17 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from sympy.polys.rings import PolyElement, PolyRing
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.instance import LinearProgram
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import NOISE, TIE, TINY
 from diamond_sym.proving.proof import Effort
 
 CONSTANT = -1
 """The key of a form's constant. The columns are numbered from 0, and each row's slack follows."""
 
 Form = dict[int, PolyElement]
-
-_ZERO = 1e-9  # relative to the terms that a value is the sum of
-_CANCELLED = 1e-12
 
 
 class Solved(NamedTuple):
@@ -37,17 +35,17 @@ def optimal_basis(lp: LinearProgram, x: Array, prices: Array) -> set[int]:
     further share makes the formulas longer.
     """
     size, height = abs(lp.matrix), len(lp.matrix)
-    is_loose = lp.matrix @ x + lp.constant > _ZERO * (size @ x + abs(lp.constant))
-    cost = abs(lp.gain + prices @ lp.matrix) / np.maximum(abs(prices) @ size + lp.gain, 1e-300)
-    cost = np.append(np.where(cost < _ZERO, 0, cost), np.where(lp.is_equality, 2e300, abs(prices)))
+    is_loose = lp.matrix @ x + lp.constant > TIE * (size @ x + abs(lp.constant))
+    cost = abs(lp.gain + prices @ lp.matrix) / np.maximum(abs(prices) @ size + lp.gain, TINY)
+    cost = np.append(np.where(cost < TIE, 0, cost), np.where(lp.is_equality, 2e300, abs(prices)))
     is_zero = ~np.append(x > 0, is_loose & ~lp.is_equality)
     kind = np.append(1 + lp.is_share, np.zeros(height))
     table = np.hstack([lp.matrix, -np.eye(height)])
     size, basis = abs(table), set()
     for j in np.lexsort((kind, is_zero, cost)).tolist():
-        clear = np.where(abs(table[:, j]) > _CANCELLED * size[:, j], table[:, j], 0)
+        clear = np.where(abs(table[:, j]) > NOISE * size[:, j], table[:, j], 0)
         if clear.any():
-            i = np.argmax(abs(clear) / np.maximum(size[:, j], 1e-300))
+            i = np.argmax(abs(clear) / np.maximum(size[:, j], TINY))
             basis.add(j)
             size = size + np.outer(abs(clear / clear[i]), size[i])
             table = table - np.outer(clear / clear[i], table[i])

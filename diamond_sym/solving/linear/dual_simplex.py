@@ -10,16 +10,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.numerics.arrays import Array, Indices, Mask
+from diamond_sym.numerics.tolerances import CERTIFIED, NOISE, PIVOT_NOISE, TINY
 
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-
-_TOLERANCE = 1e-9
-_SHORTFALL = 1e-12  # of a demand of about 1
-_NOISE = 1e-13
 _TABLEAU = 1 << 18  # entries that are pivoted together: about what the cache holds
 
 
@@ -56,12 +50,12 @@ def certified(supply: Array, demand: Array, cost: Array, answer: Vertices) -> Ma
     """
     value, x, prices = answer
     with np.errstate(all="ignore"):
-        size = _TOLERANCE * abs(supply)
+        size = CERTIFIED * abs(supply)
         flows = abs(supply[:, cost == 0])
-        noise = _NOISE * least_unit(flows)
+        noise = PIVOT_NOISE * least_unit(flows)
         excused = noise * (flows.any(axis=1) | (demand != 0))
         covered = np.einsum("ijb,jb->ib", supply + size, x) >= (demand - excused) * value
-        allowed = cost[:, None] * value * (1 + _TOLERANCE) + noise * (cost[:, None] == 0)
+        allowed = cost[:, None] * value * (1 + CERTIFIED) + noise * (cost[:, None] == 0)
         no_profit = np.einsum("ijb,ib->jb", supply - size, prices) <= allowed
     return covered.all(axis=0) & no_profit.all(axis=0) & prices.any(axis=0) & (value < np.inf)
 
@@ -95,9 +89,9 @@ def _pivot_to_end(supply: Array, demand: Array, cost: Array) -> Array:
         in_row = leaving * table[0].size + lane + np.arange(width + 1)[:, None] * len(lane)
         row = table.take(in_row)
         # The least ratio of cost to supply. The offset favours large pivots among the ties.
-        entering, best = _largest(row[:-1] / (abs(table[-1, :-1]) + _NOISE))
-        solved = shortfall <= _SHORTFALL
-        going = ~solved & (best > 1e-300)
+        entering, best = _largest(row[:-1] / (abs(table[-1, :-1]) + PIVOT_NOISE))
+        solved = shortfall <= NOISE
+        going = ~solved & (best > TINY)
         if not going.all():
             _record(answers, problems, table, names, np.flatnonzero(solved))
             _record_failure(

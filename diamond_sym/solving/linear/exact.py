@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.instance import LinearProgram
+from diamond_sym.numerics.arrays import Array
 
 MAX_ENTRIES = 20_000
 

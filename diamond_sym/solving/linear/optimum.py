@@ -13,20 +13,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.emit import emit
 from diamond_sym.compiler.instance import Column, LinearProgram
-from diamond_sym.model.errors import InfeasibleError, InputError, SolveError, unknown_name
+from diamond_sym.model.errors import InfeasibleError, SolveError
 from diamond_sym.model.symbols import R_a
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import (
+    CERTIFIED,
+    FEASIBILITY,
+    NOISE,
+    SMALLEST_COEFFICIENT,
+    SOLVER_SLACK,
+)
 from diamond_sym.solving.linear.dual_simplex import least_unit
 from diamond_sym.solving.linear.exact import MAX_ENTRIES, Infeasible, Unbounded, solve_exactly
+from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER, solver_named
 
-DEFAULT_SOLVER = "HiGHS"
 EXACT = "exact arithmetic"
 
-_TOLERANCE = 1e-9
-_TOLERANCE_BY_FILE = 1e-7  # other solvers hand back about eight digits
-_NOISE = 1e-12
+_UNIT_STEP = 1e-5  # by which the unit of rates shrinks for another try
 
 
 class Optimum(NamedTuple):
@@ -40,7 +45,7 @@ class Optimum(NamedTuple):
 def find_optimum(lp: LinearProgram, name: str, solver: str = DEFAULT_SOLVER) -> Optimum:
     """The optimum of the spec called `name`, or an error that says why it has none."""
     solver = solver_named(solver)
-    tolerance = _TOLERANCE if solver == DEFAULT_SOLVER else _TOLERANCE_BY_FILE
+    tolerance = CERTIFIED if solver == DEFAULT_SOLVER else SOLVER_SLACK
     capacities = abs(lp.matrix[:-1, lp.is_share])
     capacities = capacities[capacities > 0] if capacities.any() else np.ones(1)
     unit = float(capacities.max())
@@ -49,7 +54,7 @@ def find_optimum(lp: LinearProgram, name: str, solver: str = DEFAULT_SOLVER) -> 
         if is_certified(lp, x, prices, tolerance):
             return Optimum(x, prices, solver)
         rate = float(lp.gain @ x / lp.gain.max())
-        unit = rate if 0 < rate < unit / 2 else max(unit * 1e-5, float(capacities.min()))
+        unit = rate if 0 < rate < unit / 2 else max(unit * _UNIT_STEP, float(capacities.min()))
     if lp.matrix.size > MAX_ENTRIES:
         raise SolveError(
             f"{name}: {solver} found no optimum that can be certified. The spec may be infeasible "
@@ -66,30 +71,12 @@ def find_optimum(lp: LinearProgram, name: str, solver: str = DEFAULT_SOLVER) -> 
         raise SolveError(_why_unbounded(lp, name)) from None
 
 
-def solver_named(name: str) -> str:
-    """PuLP's own name for a solver that it finds here. Case and `_CMD` do not matter."""
-    if name.lower() == DEFAULT_SOLVER.lower():
-        return DEFAULT_SOLVER
-    import pulp
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # PuLP 3, of its bundled CBC
-        known, available = pulp.listSolvers(), pulp.listSolvers(onlyAvailable=True)
-    spellings = {form.format(name).lower() for form in ("{}", "{}_cmd", "pulp_{}_cmd")}
-    spellings |= {"coin_cmd"} if "cbc" in spellings else set()
-    if found := [solver for solver in available if solver.lower() in spellings]:
-        return str(found[0])
-    if spellings & {solver.lower() for solver in known}:
-        raise InputError(f"solver {name} is not installed. PuLP finds: {', '.join(available)}.")
-    raise unknown_name("solver", name, available)
-
-
 def is_certified(lp: LinearProgram, x: Array, prices: Array, tolerance: float) -> bool:
     """Whether `x` and `prices`, whose signs are right, prove each other optimal."""
     value, size = lp.gain @ x, abs(lp.matrix)
     slack = lp.matrix @ x + lp.constant
     flows = size[:, ~lp.is_share]
-    noise = _NOISE * least_unit(flows)
+    noise = NOISE * least_unit(flows)
     row_noise = noise * value / lp.gain.max() * flows.max(axis=1)
     excess = np.where(lp.is_equality, abs(slack), -slack)
     profit = lp.gain + prices @ lp.matrix
@@ -137,9 +124,9 @@ def _run(lp: LinearProgram, solver: str) -> tuple[Array, Array | None]:
     if solver == DEFAULT_SOLVER:
         options = {
             "solver": "simplex",
-            "small_matrix_value": 1e-12,
-            "primal_feasibility_tolerance": 1e-10,
-            "dual_feasibility_tolerance": 1e-10,
+            "small_matrix_value": SMALLEST_COEFFICIENT,
+            "primal_feasibility_tolerance": FEASIBILITY,
+            "dual_feasibility_tolerance": FEASIBILITY,
         }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # PuLP 3, of its bundled CBC

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.covering import Covering, Knob
 from diamond_sym.compiler.instance import RAY, Column, LinearProgram
-from diamond_sym.solving.linear.dual_simplex import Indices, Vertices, certified, solve_batch
+from diamond_sym.numerics.arrays import Array, Indices
+from diamond_sym.solving.linear.dual_simplex import Vertices, certified, solve_batch
 from diamond_sym.solving.linear.optimum import find_optimum
 
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import TIE
 from diamond_sym.solving.linear.problems import Answers, Problems
 from diamond_sym.solving.tuning.pricing import stencil
 
@@ -73,7 +74,7 @@ def _best_step(problems: Problems, here: Array, supply: Array, x: Array, reach: 
     def take_step() -> _Step:
         expected = problems.solve(model, cost, certify=False)
         there = here + np.nan_to_num(np.einsum("dmb,mb->db", moves, expected.x[width:]))
-        there = np.where(abs(there) > 1 - 1e-9, np.sign(there), there)
+        there = np.where(abs(there) > 1 - TIE, np.sign(there), there)
         return _Step(there, problems.supply(there), expected)
 
     step = take_step()

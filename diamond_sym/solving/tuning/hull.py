@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.covering import Covering
 from diamond_sym.compiler.presolve import presolve
-from diamond_sym.compiler.program import NEARBY, OpenEnd, Program
+from diamond_sym.compiler.program import OpenEnd, Program
 from diamond_sym.model.errors import SolveError, SpecError
 from diamond_sym.model.symbols import gamma
-from diamond_sym.solving.linear.dual_simplex import Indices, solve_batch
+from diamond_sym.numerics.arrays import Array, Indices
+from diamond_sym.numerics.tolerances import CURVE_ACCURACY, NEAR_END, TUNING_ACCURACY
+from diamond_sym.solving.linear.dual_simplex import solve_batch
 from diamond_sym.solving.linear.problems import Problems, Tally
-from diamond_sym.solving.tuning.search import ACCURACY, Tuned, tune
-from diamond_sym.solving.tuning.upper_bound import ceiling
+from diamond_sym.solving.tuning.search import Tuned, tune
+from diamond_sym.solving.tuning.upper_bound import upper_bound
 
 _CHORDS = 40
-_LOOSE = 1e-5
 
 
 class Candidate(NamedTuple):
@@ -37,10 +37,10 @@ class Best:
     """The best rate pair for each goal, as a time sharing of candidates."""
 
     value: Array
-    ceiling: Array
+    upper_bound: Array
     """For an outer bound, a value that is certainly not exceeded. Else the value."""
     normal: Array
-    """Weights at which the region is worth at most the ceiling, as (2, goals)."""
+    """Weights at which the region is worth at most `upper_bound`, as (2, goals)."""
     candidates: list[Candidate]
     time: Array
     """The share of each candidate, as (candidates, goals)."""
@@ -55,7 +55,7 @@ class Hull:
     tally: Tally = field(default_factory=Tally)
     _on_axis: dict[Covering, tuple[Tuned, Array]] = field(default_factory=dict)
 
-    def support(self, weights: Array, channels: Indices, accuracy: float = ACCURACY) -> Best:
+    def support(self, weights: Array, channels: Indices, accuracy: float = TUNING_ACCURACY) -> Best:
         """The largest weighted sums."""
         found = [self._best(piece, weights, channels, False, accuracy) for piece in self._pieces]
         values = np.array([(weights * candidate.point).sum(axis=0) for candidate, _ in found])
@@ -69,14 +69,16 @@ class Hull:
         Each piece goes as far as it can alone. Then, while the weighted sum normal to the best
         time sharing so far finds a point beyond it, that point joins in.
         """
-        found = [self._best(piece, direction, channels, True, ACCURACY) for piece in self._pieces]
+        found = [
+            self._best(piece, direction, channels, True, TUNING_ACCURACY) for piece in self._pieces
+        ]
         candidates = [candidate for candidate, _ in found]
         goals = np.arange(len(channels))
         if len(found) == 1 and all(self._pieces[0].carries):
             (tuned, _, _), bound = found[0]
             value, time = tuned.best.value, np.ones((1, len(goals)))
             normal = self._pieces[0].demand.T @ tuned.best.prices
-            goals = np.flatnonzero(~tuned.is_global | (bound > value * (1 + 50 * ACCURACY)))
+            goals = np.flatnonzero(~tuned.is_global | (bound > value * (1 + 50 * TUNING_ACCURACY)))
             bound = np.where(tuned.is_global, bound, np.inf)
         else:
             value, time, normal = _time_sharing(candidates, direction)
@@ -86,17 +88,17 @@ class Hull:
             if not len(goals):
                 break
             beyond = self.support(normal[:, goals], channels[goals])
-            closer = beyond.ceiling < bound[goals]
-            bound[goals[closer]] = beyond.ceiling[closer]
+            closer = beyond.upper_bound < bound[goals]
+            bound[goals[closer]] = beyond.upper_bound[closer]
             proof[:, goals[closer]] = normal[:, goals[closer]]
             candidates += [_spread(each, goals, len(channels)) for each in beyond.candidates]
-            goals = goals[beyond.value > value[goals] * (1 + 5 * ACCURACY)]
+            goals = goals[beyond.value > value[goals] * (1 + 5 * TUNING_ACCURACY)]
             if len(goals):
                 value, time, normal = _time_sharing(candidates, direction)
         if self.program.kind == "inner":
             bound = value
         # One tuning that is as good as a time sharing of two is the simpler answer.
-        simple = value <= first[0] * (1 + 5 * ACCURACY)
+        simple = value <= first[0] * (1 + 5 * TUNING_ACCURACY)
         padded = [np.pad(t, ((0, len(candidates) - len(t)), (0, 0))) for t in (first[1], time)]
         return Best(value, np.maximum(bound, value), proof, candidates, np.where(simple, *padded))
 
@@ -115,7 +117,7 @@ class Hull:
         if piece not in self._on_axis:
             everywhere = np.arange(len(next(iter(self.snr.values()))))
             along_axis = np.repeat(axis, len(everywhere), axis=1)
-            self._on_axis[piece] = self._tune(piece, along_axis, everywhere, True, ACCURACY)
+            self._on_axis[piece] = self._tune(piece, along_axis, everywhere, True, TUNING_ACCURACY)
         tuned, bound = self._on_axis[piece]
         candidate = Candidate(tuned, channels, tuned.best.point[:, channels])
         return candidate, bound[channels] * (axis * goal).sum(axis=0)
@@ -133,8 +135,11 @@ class Hull:
                 raise SpecError(self.program.no_limit_at(end))
         if not is_outer:
             return tuned, tuned.best.value
-        bound, value = ceiling(problems, tuned, accuracy), tuned.best.value
-        if self.program.is_curved and (bound > value * (1 + max(_LOOSE, 50 * accuracy))).any():
+        bound, value = upper_bound(problems, tuned, accuracy), tuned.best.value
+        if (
+            self.program.is_curved
+            and (bound > value * (1 + max(CURVE_ACCURACY, 50 * accuracy))).any()
+        ):
             lane = (bound - value).argmax()
             raise SolveError(
                 f"{self.program.name}: with time shares inside functions, this outer bound could "
@@ -148,11 +153,11 @@ def _still_grows(problems: Problems, tuned: Tuned, end: OpenEnd) -> bool:
     """Whether some lane's best value needs the very last of the way to an open end."""
     covering, tuning = problems.covering, {p: values[0] for p, values in tuned.tuning.items()}
     low, high = covering.tuning[end.parameter]
-    margin = NEARBY * (high - low)
+    margin = NEAR_END * (high - low)
     ends = (low, high - margin) if end.is_upper else (low + margin, high)
     tuning[end.parameter] = tuning[end.parameter].clip(*ends)
     short = problems.solve(covering.matrix({**problems.snr, **tuning}), covering.cost)
-    return bool((short.value < tuned.best.value * (1 - 5 * ACCURACY)).any())
+    return bool((short.value < tuned.best.value * (1 - 5 * TUNING_ACCURACY)).any())
 
 
 def _time_sharing(candidates: list[Candidate], direction: Array) -> tuple[Array, Array, Array]:

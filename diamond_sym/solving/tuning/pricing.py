@@ -7,12 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.compiler.covering import Knob
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.solving.linear.problems import Answers, Problems
 
 _GRID_SIDE = {1: 13, 2: 13, 3: 9, 4: 6}
 _SCATTER = 2048
+_ROUGH, _FINE = 2e-3, 3e-5  # last radii of a zoom. A smooth peak is missed by their square
 
 
 @cache
@@ -67,7 +68,7 @@ def most_profitable(
     if also_from is not None:
         peaks = np.concatenate([peaks, also_from], axis=1)
     steps = np.concatenate([np.zeros((dimensions, 1, 1)), stencil(dimensions)], axis=1)[:, :, None]
-    radius, finest = grid_step(dimensions) * 0.75, 2e-3 if also_from is None else 3e-5
+    radius, finest = grid_step(dimensions) * 0.75, _ROUGH if also_from is None else _FINE
     while radius > finest:
         around = (peaks[:, None] + radius * steps).clip(-1, 1)
         columns = problems.supply(around.reshape(dimensions, -1, len(problems)), knob)

@@ -14,15 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.errors import SolveError
-from diamond_sym.solving.linear.dual_simplex import Indices, Mask
+from diamond_sym.numerics.arrays import Array, Indices, Mask
+from diamond_sym.numerics.tolerances import TUNING_ACCURACY
 from diamond_sym.solving.linear.problems import Answers, Problems
 from diamond_sym.solving.tuning.ascent import climb
 from diamond_sym.solving.tuning.pricing import grid, grid_step, most_profitable, scatter
 from diamond_sym.solving.tuning.splitting import generate_columns, mix
-
-ACCURACY = 2e-8
 
 _STARTS_EACH = 192  # for each parameter
 _HEATS = ((32, 6), (6, 200))  # how many of the starts climb on, and for how many steps
@@ -42,7 +40,7 @@ class Tuned:
     """Where not even splitting could do better."""
 
 
-def tune(problems: Problems, accuracy: float = ACCURACY) -> Tuned:
+def tune(problems: Problems, accuracy: float = TUNING_ACCURACY) -> Tuned:
     """Optimise each lane's parameters, to a relative `accuracy`."""
     covering, everywhere = problems.covering, np.ones(len(problems), bool)
     if not covering.tuning:

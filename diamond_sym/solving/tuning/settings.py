@@ -12,6 +12,7 @@ from diamond_sym.compiler.instance import Setting, Values, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES, Objective
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.errors import InfeasibleError
+from diamond_sym.numerics.tolerances import TUNING_LOSS
 from diamond_sym.solving.linear.optimum import find_optimum
 from diamond_sym.solving.tuning.hull import Best, Hull
 from diamond_sym.solving.tuning.pricing import scatter
@@ -20,7 +21,6 @@ Parts = list[tuple[float, Values]]
 """The time and the tuning of each part of a split state."""
 
 _NEARBY = 0.01  # of a parameter's distance to the nearer end of its range
-_LOSS = 5e-8
 _FEASIBILITY_TRIES = 24
 
 
@@ -32,7 +32,7 @@ def on_one_channel(program: Program, snr: Mapping[str, float]) -> Hull:
 def best_settings(
     program: Program, snr: Mapping[str, float], goal: Objective
 ) -> tuple[list[Setting], float | None]:
-    """The best tuning, with as few parts as will do. For an outer bound, also its ceiling."""
+    """The best tuning, with as few parts as will do. An outer bound also gets its upper bound."""
     if goal.on_ray or program.tuning:
         require_solvable(program, snr, goal)
     if not program.tuning:
@@ -46,10 +46,10 @@ def best_settings(
     for within in (np.inf, _NEARBY) if any(setting.more for setting in settings) else ():
         merged = settings_of(program, best, 0, within)
         lp = instantiate(program, snr, goal, merged)
-        if lp.gain @ find_optimum(lp, program.name).x >= best.value[0] * (1 - _LOSS):
+        if lp.gain @ find_optimum(lp, program.name).x >= best.value[0] * (1 - TUNING_LOSS):
             settings = merged
             break
-    return settings, float(best.ceiling[0]) if program.kind == "outer" else None
+    return settings, float(best.upper_bound[0]) if program.kind == "outer" else None
 
 
 def feasible_setting(program: Program, snr: Mapping[str, float]) -> Setting:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import TINY
 from diamond_sym.solving.linear.problems import Answers, Problems
 from diamond_sym.solving.tuning.pricing import grid, most_profitable, profit
 
@@ -79,7 +80,7 @@ def generate_columns(problems: Problems, grids: list[Array], accuracy: float) ->
             found, height = most_profitable(problems, knob, now.answers, grids[k], pool[:, :3])
             positions.append(np.concatenate([pool, found], axis=1))
             gain = np.maximum(gain, height)
-        going = np.flatnonzero(gain > accuracy * now.answers.value + 1e-300)
+        going = np.flatnonzero(gain > accuracy * now.answers.value + TINY)
         if not len(going):
             break
         lanes, problems = lanes[going], problems.take(going)

@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.arithmetic.formulas import Array, Formulas
+from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.intervals import Interval, enclose
 from diamond_sym.compiler.covering import Knob
 from diamond_sym.compiler.program import Matrix
 from diamond_sym.model.errors import SolveError, SpecError
-from diamond_sym.solving.linear.dual_simplex import Indices
+from diamond_sym.numerics.arrays import Array, Indices
+from diamond_sym.numerics.branch_and_bound import Bounds, bound_maximum
+from diamond_sym.numerics.tolerances import CERTIFIED, NOISE
 from diamond_sym.solving.linear.problems import Problems
 from diamond_sym.solving.tuning.search import Tuned
 
-Bounds = Callable[[Indices, Array, Array], tuple[Array, Array]]
-"""For boxes (lanes, lowest and highest positions): a value attained in each, and a bound on it."""
-
 _BOXES = 4096  # that one lane may keep open
-_MARGIN = 2e-9  # for rounding, and for the tolerance of the certified prices
+_MARGIN = 2 * CERTIFIED  # for rounding, and for the tolerance of the certified prices
 
 
-def ceiling(problems: Problems, tuned: Tuned, accuracy: float) -> Array:
+def upper_bound(problems: Problems, tuned: Tuned, accuracy: float) -> Array:
     """For each lane, a value that no tuning exceeds.
 
     By duality, no schedule is worth more at the rows' prices than its best state is. That bound is
@@ -55,32 +53,16 @@ def _by_duality(problems: Problems, value: Array, prices: Array, accuracy: float
     # The bound stands only if no flow makes a profit, and the rates are worth their weights.
     paid = covering.demand.T @ prices
     unpaid = 1 - (paid * problems.goal).sum(axis=0) if problems.on_ray else problems.goal - paid
-    is_valid = (worth[~is_share] <= 1e-12 * paid.max(axis=0)).all(axis=0)
+    is_valid = (worth[~is_share] <= NOISE * paid.max(axis=0)).all(axis=0)
     scale = 1 if problems.on_ray else problems.goal
     is_valid &= np.atleast_2d(unpaid <= _MARGIN / 2 * scale).all(axis=0)
     return np.where(is_valid, bound, np.inf)
 
 
 def _maximum(bounds: Bounds, dimensions: int, floor: Array, accuracy: float) -> Array:
-    """Branch and bound: for each lane, at least `floor` and at least the maximum over the box."""
-    attained, bound = floor.copy(), floor.copy()
-    lanes: Indices = np.arange(len(floor))
-    high: Array = np.ones((dimensions, len(lanes)))
-    low = -high
-    for depth in range(48 * dimensions + 1):
-        inside, above = bounds(lanes, low, high)
-        np.maximum.at(attained, lanes, inside)
-        is_open = above > attained[lanes] * (1 + accuracy)
-        is_open &= np.bincount(lanes[is_open], minlength=len(floor))[lanes] <= _BOXES
-        is_open &= depth < 48 * dimensions
-        np.maximum.at(bound, lanes[~is_open], above[~is_open])
-        if not is_open.any():
-            break
-        lanes = np.tile(lanes[is_open], 2)
-        low, high = np.tile(low[:, is_open], 2), np.tile(high[:, is_open], 2)
-        axis, half = depth % dimensions, len(lanes) // 2
-        low[axis, half:] = high[axis, :half] = (low[axis, :half] + high[axis, :half]) / 2
-    return bound
+    """For each lane, at least `floor` and at least the maximum over the box."""
+    bound = bound_maximum(bounds, dimensions, floor, most_parts=_BOXES, accuracy=accuracy)
+    return np.maximum(floor, bound)
 
 
 def _worth(problems: Problems, knob: Knob, prices: Array) -> Bounds:

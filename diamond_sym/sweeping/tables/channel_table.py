@@ -17,12 +17,12 @@ from pathlib import Path
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.files.decoding import unicode_encoding
 from diamond_sym.files.writing import PathLike
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import Network
-from diamond_sym.sweeping.disk_columns import Scratch, Spool
+from diamond_sym.numerics.arrays import Array
+from diamond_sym.sweeping.disk_columns import DiskColumns, Scratch
 from diamond_sym.sweeping.tables.header import (
     HEADER_WITHIN,
     Header,
@@ -53,7 +53,7 @@ class ChannelTable:
     network: Network
     carried_names: tuple[str, ...]
     warnings: tuple[str, ...]
-    levels: Spool
+    levels: DiskColumns
     _carried: Scratch
     """A line for each row, with NUL for a line break inside a cell."""
 
@@ -89,7 +89,7 @@ def open_table(path: PathLike, encoding: str | None = None) -> Iterator[ChannelT
         start = list(islice(lines, HEADER_WITHIN))
         header = find_header(start, str(path))
         rows = _rows(chain(start[header.line :], lines), header, str(path))
-        with Spool(len(header.link_columns)) as levels, Scratch() as carried:
+        with DiskColumns(len(header.link_columns)) as levels, Scratch() as carried:
             _copy(rows, header, str(path), levels, carried)
             names = tuple(header.names[index] for index in header.carried_columns)
             warnings = (*header.warnings, *guessed * bool(names))
@@ -171,7 +171,7 @@ def _ragged(cells: Sequence[str], header: Header) -> str:
 
 
 def _copy(
-    rows: Iterator[_Row], header: Header, source: str, levels: Spool, carried: Scratch
+    rows: Iterator[_Row], header: Header, source: str, levels: DiskColumns, carried: Scratch
 ) -> None:
     """Read the rows' SNRs into `levels`, and their other cells into `carried`."""
 

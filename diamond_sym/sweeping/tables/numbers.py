@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.channel import MAX_DB, OFF, decibels
 from diamond_sym.model.errors import InputError
+from diamond_sym.numerics.arrays import Array
 from diamond_sym.sweeping.tables.header import number_text, trimmed
 
 # A mark with these digits around it could as well separate thousands.

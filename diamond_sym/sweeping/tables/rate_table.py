@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from diamond_sym.arithmetic.formulas import Array
 from diamond_sym.model.channel import OFF
+from diamond_sym.numerics.arrays import Array
 
 RATE_DIGITS = 10
 

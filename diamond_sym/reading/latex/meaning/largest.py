@@ -23,11 +23,11 @@ from sympy import (
 )
 
 from diamond_sym.arithmetic.intervals import sign_of
+from diamond_sym.model.body import Ranges
 from diamond_sym.model.capacity import C, UpperBound
 from diamond_sym.model.constraint import Constraint, Sense
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import linked
-from diamond_sym.model.spec import Ranges
 from diamond_sym.model.symbols import is_own, is_share, kinds_in, symbol_order, symbols_in
 
 Relation = tuple[Expr, Sense, Expr]

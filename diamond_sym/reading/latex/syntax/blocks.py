@@ -14,14 +14,11 @@ from diamond_sym.model.errors import InputError
 from diamond_sym.model.notation import one_line
 from diamond_sym.reading.latex.syntax.macros import Macros
 from diamond_sym.reading.latex.syntax.source import MAX_FILE_BYTES, Source
+from diamond_sym.reading.latex.syntax.words import DISPLAY
 
 MAX_MARKS = 100_000
 _MOST_LISTED = 40
 
-_DISPLAY = re.compile(
-    r"(align|alignat|flalign|equation|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath"
-    r"|empheq|subeqnarray)\*?|\\\[|\$\$"
-)
 _MARK = re.compile(
     r"\\(?P<what>begin|end|label)\s*\{(?P<name>[^{}]*)\}|\\[a-zA-Z]+|\\.|\$\$?|\n[ \t]*\n"
 )
@@ -125,15 +122,15 @@ class Outline:
         text, inside = mark[0], self._current.name if self._current else ""
         if text in ("\\[", "\\]"):
             return "begin" if text == "\\[" else "end", "\\["
-        if text == "$$" and (inside == "$$" or not (self._is_inline or _DISPLAY.fullmatch(inside))):
+        if text == "$$" and (inside == "$$" or not (self._is_inline or DISPLAY.fullmatch(inside))):
             return "end" if inside == "$$" else "begin", "$$"
         if text == "$" or text.isspace():
             self._is_inline = text == "$" and not self._is_inline
         return mark["what"], (mark["name"] or "").strip()
 
     def _begin(self, name: str, mark: re.Match[str]) -> None:
-        is_display = bool(_DISPLAY.fullmatch(name))
-        if self._current and _DISPLAY.fullmatch(self._current.name):
+        is_display = bool(DISPLAY.fullmatch(name))
+        if self._current and DISPLAY.fullmatch(self._current.name):
             if not is_display:
                 return  # what is nested in a display belongs to its body
             self._current = self._current.parent

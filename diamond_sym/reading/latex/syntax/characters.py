@@ -1,4 +1,4 @@
-"""Any text as LaTeX that pdflatex sets without further packages or fonts."""
+"""How LaTeX spells each character without further packages or fonts, to read it and to print it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The LaTeX commands and the English words that the reader knows, by what they do."""
+"""The commands, environments and English words that the reader knows, by what they do."""
 
 from __future__ import annotations
 
@@ -99,12 +99,19 @@ SKIPPED_ARGUMENTS = {
 
 LENGTH = r" *-?[\d.]* *(pt|em|ex|mm|cm|in|mu|\\jot|\\baselineskip) *"
 KERNS = _commands("kern mkern hskip mskip")
+DISPLAY = re.compile(
+    r"(align|alignat|flalign|equation|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath"
+    r"|empheq|subeqnarray)\*?|\\\[|\$\$"
+)
+"""Environments, and other marks, that open a displayed block."""
+
 WITH_COLUMNS = re.compile(r"(alignat|alignedat|IEEEeqnarray|IEEEeqnarraybox|array|empheq)\*?")
 """Environments whose first argument describes their columns."""
 
 NESTED = re.compile(
     r"(split|aligned|alignedat|gathered|multlined|array|matrix|IEEEeqnarraybox|[dr]?cases)\*?"
 )
+"""Environments that stand inside a display."""
 
 CONNECTIVES = {
     **_each("∀", "for all each every any"),

@@ -1,19 +1,19 @@
-"""The value of a formula at one point, between bounds that no rounding can cross."""
+"""The value of a formula at one point, between bounds that no rounding can cross.
+
+Unlike a range over a box, it has no bounds where the formula is undefined.
+"""
 
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from typing import Any
 
-import sympy
-from mpmath.ctx_iv import MPIntervalContext
 from sympy import Basic, Expr, S, Symbol
 
+from diamond_sym.arithmetic.precise import interval_context, interval_functions
 from diamond_sym.arithmetic.terms import substitute
-from diamond_sym.model.capacity import C, Cmimo
+from diamond_sym.model.capacity import Cmimo
 
 _MAX_BITS = 20_000  # the exponential of a larger number takes too long
 
@@ -25,7 +25,7 @@ class _Undecided(Exception):
     """A value that is undefined or not real, or a case that this precision cannot tell."""
 
 
-def enclose(formula: Expr, point: Mapping[Symbol, Expr], digits: int) -> Bounds | None:
+def bounds_at(formula: Expr, point: Mapping[Symbol, Expr], digits: int) -> Bounds | None:
     """Finite bounds on a formula, given an exact number for each symbol, if there are any."""
     try:
         bounds = _Evaluation(point, digits).value(formula)
@@ -76,35 +76,3 @@ class _Evaluation:
         if bounds.a == bounds.b or substitute(difference, self._point) == 0:
             return 0
         raise _Undecided
-
-
-@cache
-def interval_context(digits: int) -> MPIntervalContext:
-    """An mpmath context of our own, so that nobody's global precision changes."""
-    context = MPIntervalContext()
-    context.dps = digits
-    return context
-
-
-@cache
-def interval_functions(iv: MPIntervalContext) -> dict[type, Callable[..., Bounds]]:
-    """What each sympy class does to bounds."""
-
-    def at_both_ends(pick: Callable[..., Any]) -> Callable[..., Bounds]:
-        return lambda *xs: iv.mpf([pick(x.a for x in xs), pick(x.b for x in xs)])
-
-    return {
-        sympy.Add: lambda *terms: sum(terms),
-        sympy.Mul: lambda *factors: math.prod(factors),
-        sympy.Pow: operator.pow,
-        sympy.Min: at_both_ends(min),
-        sympy.Max: at_both_ends(max),
-        sympy.Abs: abs,
-        C: lambda snr: iv.ln(1 + snr) / iv.ln(2),
-        sympy.log: iv.ln,
-        sympy.exp: iv.exp,
-        sympy.sin: iv.sin,
-        sympy.cos: iv.cos,
-        type(S.Pi): lambda: +iv.pi,
-        type(S.Exp1): lambda: +iv.e,
-    }
