@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 READERS_OWN_FILES = ("two_way_diamond.tex", "my_paper.tex", "my_protocol.py")
 
@@ -79,4 +79,5 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme, *manual = PAGES
-    assert [p.name for p in manual if f"(docs/{p.name})" not in readme.read_text("utf-8")] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in manual]
+    assert [path for path in paths if f"({path})" not in readme.read_text("utf-8")] == []
