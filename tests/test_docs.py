@@ -4,6 +4,7 @@ A page runs from top to bottom in one empty folder. A block that starts with `# 
 `% NAME.tex` is a file, and a CSV block is `table.csv`. In shown output, `...` marks a cut.
 """
 
+import os
 import re
 import shlex
 import shutil
@@ -13,11 +14,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 READERS_OWN_FILES = ("two_way_diamond.tex", "my_paper.tex", "my_protocol.py")
 
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 
 @every_page
@@ -34,7 +36,7 @@ def test_a_page_runs(page, cli):
             for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
                 if not any(name in command for name in READERS_OWN_FILES):
                     assert_shown(shown, run(cli, command), command)
-        elif language == "sh":  # `paper`, in the README, is run by reports/test_paper.py
+        elif language == "sh":  # `paper`, in the README, is run by paper/test_report.py
             for command in re.findall(r"^diamond-sym .*", text, re.MULTILINE):
                 assert_shown("", run(cli, command), command)
 
@@ -66,18 +68,27 @@ def assert_shown(shown, printed, command):
         assert " ".join(piece.split()) in " ".join(printed.split()), f"{command}\n{printed}"
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+def links(page):
+    """The file and the anchor of each link that stays in the repository."""
+    for address in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]*)[)"]', prose(page)):
+        path, _, anchor = address.partition("#")
+        yield Path(os.path.normpath(page.parent / path)) if path else page, anchor
+
+
 @every_page
 def test_links_lead_somewhere(page):
-    prose = BLOCK.sub("", page.read_text("utf-8"))
-    for path, anchor in re.findall(r'(?:\]\(|src=")(?!http)([\w./-]*)(?:#([\w-]+))?[)"]', prose):
-        target = page.parent / path if path else page
-        assert target.exists(), path
+    for target, anchor in links(page):
+        assert target.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_readme_lists_every_page():
-    readme, *manual = PAGES
-    paths = [page.relative_to(ROOT).as_posix() for page in manual]
-    assert [path for path in paths if f"({path})" not in readme.read_text("utf-8")] == []
+def test_the_readme_leads_to_the_index_and_the_index_to_every_page():
+    readme, index = ROOT / "README.md", DOCS / "README.md"
+    assert index in dict(links(readme))
+    assert set(PAGES) - {readme, index, *dict(links(index))} == set()
