@@ -9,12 +9,13 @@ import re
 import shlex
 import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-DOCS = ROOT / "docs"
+DOCS, PACKAGE = ROOT / "docs", ROOT / "diamond_sym"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 READERS_OWN_FILES = ("two_way_diamond.tex", "my_paper.tex", "my_protocol.py")
@@ -92,3 +93,22 @@ def test_the_readme_leads_to_the_index_and_the_index_to_every_page():
     readme, index = ROOT / "README.md", DOCS / "README.md"
     assert index in dict(links(readme))
     assert set(PAGES) - {readme, index, *dict(links(index))} == set()
+
+
+@pytest.mark.parametrize("name", ["architecture.md", "contributing.md"])
+def test_source_paths_exist(name):
+    """A path starts at the root, at the package, or at the folder that heads its table."""
+    missing = []
+    for paragraph in prose(DOCS / name).split("\n\n"):
+        heading = re.findall(r"\A\| \w+ in `([\w/]+)`", paragraph)
+        starts = [ROOT, PACKAGE, *(PACKAGE / folder for folder in heading)]
+        for path in re.findall(r"`([\w./]*(?:/[\w.]*|\.py|\.toml))`", paragraph):
+            if not any(any(start.glob(path.replace("NAME", "*"))) for start in starts):
+                missing.append(path)
+    assert not missing, ", ".join(missing)
+
+
+def test_the_architecture_lists_the_packages_in_the_order_of_their_layers():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    layers = settings["tool"]["importlinter"]["contracts"][0]["layers"]
+    assert re.findall(r"^\| `(\w+)` \|", prose(DOCS / "architecture.md"), re.M) == layers[::-1]
