@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -19,6 +20,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules, and let it run less often."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 class Outcome(NamedTuple):

@@ -14,6 +14,7 @@ import pytest
 
 import diamond_sym as ds
 from diamond_sym.cli import main
+from diamond_sym.cli.commands import paper as command
 from diamond_sym.paper import report as paper
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference_values.json").read_text())
@@ -122,28 +123,31 @@ def test_the_report_gives_the_deciding_numbers(run):
 
 def test_the_summary_and_the_default_folder(run, cli, monkeypatch):
     monkeypatch.setattr(paper, "write_paper", lambda name, *_: {"paper-results": run.results}[name])
+    monkeypatch.setattr(command, "core_count", lambda: 1)
     status, out, _ = cli("paper")
     assert status == 0 and "Of 15 claims, 15 hold without" in out and "8 hold with it" in out
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_tables_compile_with_no_overfull_line(run, tmp_path):
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", run.folder / "tables.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+    line = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", run.folder / "tables.tex"]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, check=False)
     assert done.returncode == 0 and b"Overfull" not in done.stdout
 
 
 @pytest.mark.parametrize(
-    ("folder", "cause"),
+    ("folder", "cause", "cores"),
     [
-        ("file", "it is not a folder"),
-        ("file/below", "cannot make the folder"),
-        ("x" * 300, "cannot make the folder"),
-        ("taken", "report.md: it is a folder"),
-        ("", "name is empty"),
+        ("file", "it is not a folder", 2),
+        ("file", "it is not a folder", 1),
+        ("file/below", "cannot make the folder", 1),
+        ("x" * 300, "cannot make the folder", 1),
+        ("taken", "report.md: it is a folder", 1),
+        ("", "name is empty", 1),
     ],
 )
-def test_a_bad_folder_is_refused_before_the_work(cli, monkeypatch, folder, cause):
+def test_a_bad_folder_is_refused_before_the_work(cli, monkeypatch, folder, cause, cores):
+    monkeypatch.setattr(command, "core_count", lambda: cores)
     Path("file").write_text("mine")
     Path("taken/report.md").mkdir(parents=True)
     monkeypatch.setattr(paper, "compare", lambda name: pytest.fail("the work began"))

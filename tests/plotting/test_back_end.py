@@ -6,6 +6,11 @@ import sys
 
 import pytest
 
+# matplotlib 3.10.0 calls pyparsing by names that pyparsing 3.3 deprecates.
+KNOWN_WARNING = """
+import warnings
+warnings.filterwarnings("ignore", "'.*deprecated", DeprecationWarning, "matplotlib|pyparsing")
+"""
 PLOT = """
 import os, diamond_sym as ds
 region = ds.region(ds.load("cutset"), ds.Channel.parse("a1=3,b1=5"))
@@ -26,7 +31,7 @@ print(os.environ["MPLBACKEND"], matplotlib.get_backend(auto_select=False))
     ],
 )
 def test_plots_need_no_back_end_and_leave_the_users_alone(tmp_path, named, before, chosen):
-    command = [sys.executable, "-W", "error", "-c", before + PLOT]
+    command = [sys.executable, "-W", "error", "-c", KNOWN_WARNING + before + PLOT]
     environment = os.environ | {"MPLBACKEND": named}
     done = subprocess.run(
         command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from sympy import Float
 
 import diamond_sym as ds
 from diamond_sym.specs.nnc import information, kept
@@ -15,7 +16,8 @@ def term_and_true_values(network, inside, transmitters, seed):
     cut, state = ds.Cut(tuple(inside)), network.state(transmitters)
     snr = {ds.gamma(link): 10 ** random.uniform(-2, 2) for link in network.links}
     t = {relay: random.uniform(0.1, 0.9) for relay in kept(state)}
-    term = information(cut, state).subs(snr | {kept(state)[relay]: t[relay] for relay in t})
+    point = snr | {kept(state)[relay]: t[relay] for relay in t}
+    term = information(cut, state).xreplace({symbol: Float(x) for symbol, x in point.items()})
 
     gains = np.zeros((len(network.nodes),) * 2)
     for sender, listener in cut.crossing(state):

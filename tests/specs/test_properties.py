@@ -1,6 +1,7 @@
 """What holds for every spec. A new file in `specs/` is picked up by itself."""
 
 import math
+from functools import cache
 
 import pytest
 from hypothesis import given, settings
@@ -27,8 +28,9 @@ WEIGHTS = st.sampled_from([(1, 0), (0, 1), (1, 1), (1, 3), (5, 2)])
 ANY_CHANNEL = st.sampled_from(NETWORKS).flatmap(channels)
 
 
-def support(spec, channel, weights):
-    solution = ds.solve(ds.load(spec) if isinstance(spec, str) else spec, channel, weights)
+@cache  # the cases of one test draw the same channels, and so meet the same bound
+def support(name, channel, weights):
+    solution = ds.solve(ds.load(name), channel, weights)
     return weights[0] * solution.ra + weights[1] * solution.rb
 
 

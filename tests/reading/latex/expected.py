@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from sympy import Float
 
 import diamond_sym as ds
 
@@ -12,8 +13,8 @@ a1, b1, a2, b2, ab = map(ds.gamma, ("a1", "b1", "a2", "b2", "ab"))
 def slack(row):
     """Whether a row is an equation, and its slack at a point fixed by the symbols' names."""
     difference = row.lhs - row.rhs if row.sense == ">=" else row.rhs - row.lhs
-    point = {s: random.Random(s.name).uniform(0.2, 0.9) for s in difference.free_symbols}
-    value = float(difference.subs(point))
+    point = {s: Float(random.Random(s.name).uniform(0.2, 0.9)) for s in difference.free_symbols}
+    value = float(difference.xreplace(point))
     return (True, abs(value)) if row.sense == "==" else (False, value)
 
 
