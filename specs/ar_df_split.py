@@ -1,4 +1,4 @@
-"""AR-DF with each state shared among several power splits. See docs/beyond.md."""
+"""AR-DF with each state shared among several power splits. See docs/mathematics/beyond.md."""
 
 from diamond_sym.specs import ar_df
 

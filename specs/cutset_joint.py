@@ -1,6 +1,7 @@
-"""The cut-set bound with one correlation of a state's inputs for all cuts. See docs/beyond.md.
+"""The cut-set bound with one correlation of a state's inputs for all cuts.
 
 For one relay it is that of Høst-Madsen and Zhang, IEEE Trans. Inf. Theory 51(6), 2005.
+See docs/mathematics/beyond.md.
 """
 
 from sympy import Expr, Symbol, sqrt

@@ -1,6 +1,6 @@
 """MDF, CF-CMAC and CF-BC in one schedule, with flow conserved only over the whole of it.
 
-docs/beyond.md says why this is achievable.
+docs/mathematics/beyond.md says why this is achievable.
 """
 
 from sympy import Expr

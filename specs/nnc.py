@@ -1,7 +1,8 @@
-"""Noisy network coding (Lim, Kim, El Gamal and Chung) on any network. See docs/beyond.md.
+"""Noisy network coding (Lim, Kim, El Gamal and Chung) on any network.
 
 A listening relay quantises with noise q. Its parameter is t = 1/(1 + q), the factor by which that
 scales the SNRs that it hears: t = 0 discards, and t near 1 describes the signal finely.
+See docs/mathematics/beyond.md.
 """
 
 from collections import defaultdict

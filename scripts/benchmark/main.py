@@ -32,7 +32,9 @@ TUNED = {  # each spec's mean channel, and by how much its draws are fewer
     "ar-df": ("interfering", 2000),
 }
 COMMANDS = (
+    "--help",
     "--version",
+    "solve cutset --channel I",
     "region cutset --channel I",
     "region mdf --channel II",
     "region ar-df --channel interfering",
@@ -42,6 +44,8 @@ COMMANDS = (
     "check comabc cutset",
     "paper DIR",
 )
+IMPORTS = "import sympy, numpy"
+RUNS = 5
 AGREEMENT = 1e-6  # bits: the peers' own tolerances allow no less
 
 LOOP = "one `highspy` object, presolve off, in a loop"
@@ -74,6 +78,7 @@ def main() -> int:
     add("--sample", type=int, default=300, help="of them for slow peers (default: %(default)s)")
     add("--relays", type=int, default=8, help="the most to solve for (default: %(default)s)")
     add("--large", action="store_true", help="also sweep a hundred times the channels")
+    add("--commands", action="store_true", help="time only the whole commands")
     args = parser.parse_args()
     if min(args.channels, args.sample, args.relays) < 1:
         parser.error("each count is 1 or more")
@@ -84,6 +89,8 @@ def main() -> int:
         f"{os.cpu_count()} cores of {processor()}. Python {platform.python_version()}, {packages}."
     )
     whole_commands()
+    if args.commands:
+        return 0
     print("\nFrom here on, one core.")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
@@ -178,14 +185,17 @@ def with_relays(most: int) -> None:
 
 
 def whole_commands() -> None:
-    """The median of three runs of some commands, and its ratio to that of starting up."""
-    rows: list[list] = []
+    """The median time of some commands, run in turns, and its ratio to that of the imports."""
+    runs = []
     with tempfile.TemporaryDirectory() as folder:
-        for line in COMMANDS:
-            arguments = [folder if word == "DIR" else word for word in line.split()]
-            seconds = float(np.median([command(*arguments).seconds for _ in range(3)]))
-            rows.append([f"`{line}`", seconds, seconds / rows[0][1] if rows else 1])
-    table(["command", "seconds", "times start-up"], rows)
+        lines = [[folder if word == "DIR" else word for word in line.split()] for line in COMMANDS]
+        for _ in range(RUNS):
+            costs = [python("-c", IMPORTS), *(command(*line) for line in lines)]
+            runs.append([cost.seconds for cost in costs])
+    seconds = np.median(runs, axis=0)
+    names = [f"`{name}`" for name in (f'python -c "{IMPORTS}"', *COMMANDS)]
+    rows = zip(names, seconds, seconds / seconds[0], strict=True)
+    table(["command", "seconds", "times the imports"], rows)
 
 
 def draws(count: int, channel: str = CHANNEL) -> Channels:
@@ -219,7 +229,12 @@ def command_sweep(spec: str, count: int, out: Path) -> Cost:
 
 def command(*arguments: str) -> Cost:
     """Run diamond-sym in a new process."""
-    line = [sys.executable, "-c", _MEASURE, sys.executable, "-P", "-m", "diamond_sym", *arguments]
+    return python("-P", "-m", "diamond_sym", *arguments)
+
+
+def python(*arguments: str) -> Cost:
+    """Run a new Python."""
+    line = [sys.executable, "-c", _MEASURE, sys.executable, *arguments]
     seconds, peak = map(float, subprocess.check_output(line).split())
     return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
 

@@ -23,7 +23,7 @@ FORMULAS = [
 
 @pytest.mark.parametrize("table", [FLOATS, intervals.INTERVALS, precise.PRECISE])
 def test_a_table_has_every_operator(table):
-    assert OPERATORS - set(table) == set()
+    assert OPERATORS - set(table) <= {Piecewise}  # in high precision, only its live cases are run
 
 
 @pytest.mark.parametrize("formula", FORMULAS, ids=str)

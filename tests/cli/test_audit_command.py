@@ -63,6 +63,6 @@ def test_the_manual_lists_every_code():
     sources = Path(diamond_sym.auditing.__file__).parent.rglob("*.py")
     pattern = r'Finding\(\s*"[^,]+,\s+"([a-z-]+)",'
     codes = {code for path in sources for code in re.findall(pattern, path.read_text("utf-8"))}
-    manual = (Path(__file__).parents[2] / "docs" / "auditing.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "findings.md").read_text("utf-8")
     assert len(codes) > 15
     assert {code for code in codes if f"| `{code}` |" not in manual} == set()

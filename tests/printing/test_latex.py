@@ -8,6 +8,7 @@ from diamond_sym.deriving.dominance import dominance
 from diamond_sym.printing import tables
 from diamond_sym.printing.descriptions import describe_dominance
 from diamond_sym.printing.latex import markup as latex_markup
+from diamond_sym.printing.latex.booktabs import booktabs
 from diamond_sym.printing.latex.document import document, escape, latex
 from diamond_sym.printing.latex.markup import LATEX
 from diamond_sym.proving.prover import prove
@@ -151,7 +152,7 @@ def test_the_table_of_cuts_has_each_term_under_its_state():
 
 def test_a_large_table_keeps_every_cell_once():
     cells = [[f"row{r}.", *(f"cell{r}-{c}." for c in range(12))] for r in range(80)]
-    table = tables.booktabs(["row", *map(str, range(12))], cells)
+    table = booktabs(["row", *map(str, range(12))], cells)
     assert table.count(r"\toprule") > 4
     assert all(table.count(cell) == 1 for row in cells for cell in row[1:])
 
@@ -160,7 +161,7 @@ def test_refusals(monkeypatch):
     with pytest.raises(ds.InputError, match="cannot print a str"):
         latex("cutset")
     with pytest.raises(ds.InputError, match="needs 2 cells"):
-        tables.booktabs(["x", "y"], [["1"]])
+        booktabs(["x", "y"], [["1"]])
     with pytest.raises(ds.LimitError, match="4 relays"):
         tables.cuts_table("diamond-5")
     with pytest.raises(ds.LimitError, match="6 relays"):
