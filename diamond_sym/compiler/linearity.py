@@ -9,7 +9,7 @@ from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol, log
 
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import is_share, symbols_in
-from diamond_sym.model.timing import is_curved
+from diamond_sym.model.time_dependence import is_curved
 
 Form = dict[Expr, Expr]
 """The coefficient of each unknown, of each `Min` or `Max` of unknowns, and of the number 1."""

@@ -19,7 +19,7 @@ from diamond_sym.compiler.program import Program
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import state_of
-from diamond_sym.model.timing import leftover
+from diamond_sym.model.time_dependence import leftover
 
 
 @lru_cache(maxsize=64)

@@ -24,7 +24,7 @@ from diamond_sym.model.symbols import (
     symbols_in,
     with_part,
 )
-from diamond_sym.model.timing import is_curved, is_proportional, leftover
+from diamond_sym.model.time_dependence import is_curved, is_proportional, leftover
 
 Swap = dict[int, int]
 """Two nodes that change places, as `str.translate` takes them."""

@@ -10,9 +10,9 @@ from itertools import product
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import SolveError
 from diamond_sym.numerics.tolerances import CURVE_ACCURACY, DRAWING_ACCURACY, RATE_ACCURACY
-from diamond_sym.paper.polygons import coincide, hull, intersection
 from diamond_sym.reading.loading import built_in_names, load
 from diamond_sym.solving.boundary import region
+from diamond_sym.solving.polygons import coincide, hull, intersection
 from diamond_sym.solving.region import Region
 
 THEOREMS = {"diamond": "theorem-1", "direct-link": "theorem-2", "interfering": "theorem-3"}

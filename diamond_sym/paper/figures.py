@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from diamond_sym.paper.comparison import PROTOCOLS, Comparison
-from diamond_sym.paper.polygons import coincide, hull
 from diamond_sym.plotting.regions import plot_regions
 from diamond_sym.plotting.style import journal_style, line_style
+from diamond_sym.solving.polygons import coincide, hull
 from diamond_sym.solving.region import Region
 
 if TYPE_CHECKING:  # `plotting` must be the first to load matplotlib

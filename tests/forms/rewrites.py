@@ -12,7 +12,7 @@ from sympy import Add, Eq, Float, Min, Rational, Symbol, log
 import diamond_sym as ds
 from diamond_sym import C, Spec
 from diamond_sym.model.symbols import flow_of, is_own, is_rate, is_share
-from diamond_sym.model.timing import leftover
+from diamond_sym.model.time_dependence import leftover
 
 
 class Rewritten(NamedTuple):

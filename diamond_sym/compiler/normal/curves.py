@@ -19,7 +19,7 @@ from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import linked
 from diamond_sym.model.symbols import split_part, symbols_in, unnamed_share, with_part
-from diamond_sym.model.timing import is_proportional
+from diamond_sym.model.time_dependence import is_proportional
 from diamond_sym.proving.prover import is_proved
 
 

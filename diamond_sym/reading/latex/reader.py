@@ -25,10 +25,10 @@ from diamond_sym.model.errors import InputError, SpecError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind, NetworkLike, Spec
 from diamond_sym.model.symbols import R_b, is_own, is_share, link_of, symbol_order, symbols_in
-from diamond_sym.model.timing import leftover
+from diamond_sym.model.time_dependence import leftover
 from diamond_sym.reading.latex.meaning import inference
-from diamond_sym.reading.latex.meaning.largest import misplaced
 from diamond_sym.reading.latex.meaning.maxima import Maxima
+from diamond_sym.reading.latex.meaning.pending_maximum import misplaced
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, is_implied
 from diamond_sym.reading.latex.meaning.settings import settings_in
 from diamond_sym.reading.latex.meaning.terms import NAME_THE_NODES

@@ -16,7 +16,7 @@ from sympy import Basic, Dummy, Symbol
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import is_own, is_share, kinds_in, symbol_order, symbols_in
 from diamond_sym.reading.latex.meaning import inference
-from diamond_sym.reading.latex.meaning.largest import Largest
+from diamond_sym.reading.latex.meaning.pending_maximum import Largest
 from diamond_sym.reading.latex.meaning.rows import Placed
 from diamond_sym.reading.latex.meaning.terms import Terms
 

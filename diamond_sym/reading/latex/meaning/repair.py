@@ -10,7 +10,7 @@ from sympy import Expr, Pow, Symbol
 from diamond_sym.compiler.linearity import linear_form
 from diamond_sym.model.errors import InputError, SpecError
 from diamond_sym.model.symbols import flow_of, is_share, symbols_in
-from diamond_sym.reading.latex.meaning.largest import Largest
+from diamond_sym.reading.latex.meaning.pending_maximum import Largest
 from diamond_sym.reading.latex.syntax.parser import Node, Parsed
 from diamond_sym.reading.latex.syntax.source import Source
 

@@ -26,7 +26,7 @@ from diamond_sym.reading.latex.meaning.instances import (
     names_in,
     parted,
 )
-from diamond_sym.reading.latex.meaning.largest import Largest
+from diamond_sym.reading.latex.meaning.pending_maximum import Largest
 from diamond_sym.reading.latex.meaning.repair import agreed
 from diamond_sym.reading.latex.meaning.settings import Settings
 from diamond_sym.reading.latex.meaning.terms import Scope, Terms

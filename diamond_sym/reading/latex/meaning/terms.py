@@ -32,7 +32,7 @@ from diamond_sym.reading.latex.meaning.indices import (
     name_of,
     names_under,
 )
-from diamond_sym.reading.latex.meaning.largest import Largest, Relation
+from diamond_sym.reading.latex.meaning.pending_maximum import Largest, Relation
 from diamond_sym.reading.latex.meaning.vocabulary import Vocabulary
 from diamond_sym.reading.latex.syntax.names import Indices, Spelling
 from diamond_sym.reading.latex.syntax.parser import Node

@@ -3,8 +3,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import diamond_sym as ds
-from diamond_sym.paper.polygons import coincide, hull, intersection
 from diamond_sym.solving.boundary import convex_corners
+from diamond_sym.solving.polygons import coincide, hull, intersection
 
 RATES = st.integers(1, 40).map(lambda n: n / 8)
 POINTS = st.lists(st.tuples(RATES, RATES), min_size=1, max_size=5)
