@@ -21,11 +21,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-
-def pytest_collection_finish():
-    """Spare the garbage collector the modules, and let it run less often."""
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
+# sympy's caches hold many objects and little garbage. `gc.freeze` would mislead hypothesis 6.100.
+gc.set_threshold(50_000, 20, 20)
 
 
 class Outcome(NamedTuple):
