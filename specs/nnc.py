@@ -63,14 +63,17 @@ def constraints(network: Network) -> list[list[Constraint]]:
     ]
 
 
+def ranges(network: Network) -> dict[Symbol, tuple[float, float]]:
+    """One parameter for each relay that listens, in each state."""
+    return {t: (0, FINEST) for state in network.undominated_states for t in kept(state).values()}
+
+
 spec = Spec(
     name="nnc",
     kind="inner",
     network="any",
     summary="Noisy network coding with independent Gaussian inputs",
     constraints=constraints,
-    tuning=lambda network: {
-        t: (0, FINEST) for state in network.undominated_states for t in kept(state).values()
-    },
+    tuning=ranges,
     split=True,
 )

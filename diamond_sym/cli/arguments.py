@@ -242,7 +242,7 @@ def _add_kind(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--kind",
         choices=("inner", "outer"),
-        help="take each .tex spec for a protocol, or for a converse. Without one, every spec",
+        help="protocol or converse. Where specs come from .tex files, it applies to those alone",
     )
 
 

@@ -58,7 +58,7 @@ class Body:
     def row_name(self, index: int) -> str:
         """A constraint's label, else its line, else its position."""
         row = self.constraints[index]
-        return row.label or (f"line {row.line}" if row.line else f"constraint {index + 1}")
+        return row.label or _place(row, index)
 
 
 def read_body(name: str, network: Network, constraints: Any, tuning: Any, split: Any) -> Body:
@@ -89,6 +89,10 @@ def read_body(name: str, network: Network, constraints: Any, tuning: Any, split:
     return Body(network, rows, MappingProxyType(ranges), split)
 
 
+def _place(row: Constraint, index: int) -> str:
+    return f"line {row.line}" if row.line else f"constraint {index + 1}"
+
+
 def _each(
     name: str, rows: Iterable[Constraint], change: Callable[[Constraint], Constraint]
 ) -> tuple[Constraint, ...]:
@@ -98,9 +102,8 @@ def _each(
         try:
             changed.append(change(row))
         except InputError as error:
-            where = f"line {row.line}" if row.line else f"constraint {index + 1}"
             label = f" ({row.label})" * bool(row.label)
-            raise SpecError(f"{name}, {where}{label}: {error}") from None
+            raise SpecError(f"{name}, {_place(row, index)}{label}: {error}") from None
     return tuple(changed)
 
 

@@ -77,8 +77,8 @@ class OutputError(DiamondError):
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a mistyped name, with the nearest match or else all the choices."""
-    by_lower = {choice.lower(): choice for choice in known}
-    nearest = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    by_stem = {choice.lower().lstrip("-"): choice for choice in known}  # all flags have dashes
+    nearest = get_close_matches(name.lower().lstrip("-"), by_stem, n=1, cutoff=0.5)
     if nearest:
-        return InputError(f"unknown {what} {name!r}. Did you mean {by_lower[nearest[0]]!r}?")
-    return InputError(f"unknown {what} {name!r}. Choose from: {', '.join(by_lower.values())}.")
+        return InputError(f"unknown {what} {name!r}. Did you mean {by_stem[nearest[0]]!r}?")
+    return InputError(f"unknown {what} {name!r}. Choose from: {', '.join(by_stem.values())}.")

@@ -198,3 +198,8 @@ def _state_text(state: StateName) -> str:
 
 def _state_name(text: str) -> int | str:
     return int(text) if text.isdigit() else text.strip("{}")
+
+
+def has_snr(term: Basic) -> bool:
+    """Whether a term depends on the channel, if only in the choice among its cases."""
+    return any(map(link_of, symbols_in(term)))

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from diamond_sym.model.errors import InputError, unknown_name
+from diamond_sym.model.errors import InputError, SpecError, unknown_name
 from diamond_sym.model.spec import Kind, NetworkLike, Note, Spec, time_share
 from diamond_sym.reading.spec_file import run_file
 
@@ -44,6 +44,12 @@ def load(
         _warned_of_labels(_load_one(term, network, kind), term, terms[number:])
         for number, term in enumerate(terms, start=1)
     ]
+    for term, each in zip(terms, specs, strict=True):
+        if len(specs) > 1 and each.kind != "inner" and _LATEX.fullmatch(term):
+            raise SpecError(
+                f"{each.name} is read as an outer bound. Only protocols can share time. If it is "
+                "one, give --kind inner, or put `% diamond-sym: kind=inner` in its block."
+            )
     spec = time_share(*specs) if len(specs) > 1 else specs[0]
     if kind and kind != spec.kind:
         spec = spec.replace(kind=kind)

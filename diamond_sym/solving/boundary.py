@@ -25,6 +25,7 @@ from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import CERTIFIED, CURVE_ACCURACY, SOLVER_SLACK, TUNING_ACCURACY
 from diamond_sym.solving.linear.optimum import find_optimum
 from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER
+from diamond_sym.solving.polygons import convex_corners, polar
 from diamond_sym.solving.region import Point, Region
 from diamond_sym.solving.translation import Vertex
 from diamond_sym.solving.tuning.hull import Best
@@ -123,14 +124,6 @@ def _enclosed(fences: list[tuple[float, float, float]]) -> tuple[Point, ...]:
     return convex_corners(points)
 
 
-def polar(corners: Iterable[Point]) -> list[Point]:
-    """The (a, b) of each side `a R_a + b R_b <= 1`. From the sides, it gives back the corners."""
-    return [
-        ((y0 - y1) / (area := x1 * y0 - x0 * y1), (x1 - x0) / area)
-        for (x0, y0), (x1, y1) in pairwise(corners)
-    ]
-
-
 def _refine(support: Support, known: Iterable[Point], tolerance: float) -> tuple[Point, ...]:
     """The corners of the region, from `known` points that include the best of each rate."""
     points = list(known)
@@ -150,17 +143,3 @@ def _refine(support: Support, known: Iterable[Point], tolerance: float) -> tuple
         found = support(weights)
         beyond = (weights * found).sum(axis=0) > 1 + tolerance
         points += map(tuple, found.T[beyond].tolist())
-
-
-def convex_corners(points: list[Point]) -> tuple[Point, ...]:
-    """The corners of all that lies below the points' convex hull, from one axis to the other."""
-    width, height = map(max, zip(*points, strict=True))
-    corners = [(0.0, height)]
-    for x, y in [*sorted(points, key=lambda point: (point[0], -point[1])), (width, 0.0)]:
-        while len(corners) > 1:
-            (x0, y0), (x1, y1) = corners[-2:]
-            if (y0 - y) * x1 + (x - x0) * y1 > ((y0 - y) * x0 + (x - x0) * y0) * (1 + CERTIFIED):
-                break
-            corners.pop()
-        corners.append((x, y))
-    return tuple(dict.fromkeys(corners))

@@ -8,8 +8,10 @@ import pytest
 from sympy import Add, And, Max, Min, Mul, Not, Or, Piecewise, Pow, Rational, symbols
 
 from diamond_sym.arithmetic import intervals, precise
+from diamond_sym.arithmetic.at_a_point import bounds_at
 from diamond_sym.arithmetic.floats import FLOATS
 from diamond_sym.arithmetic.formulas import Formulas
+from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.operators import COMPARISONS, FUNCTIONS, OPERATORS
 
 x, y = symbols("x y")
@@ -38,4 +40,6 @@ def test_each_arithmetic_gives_sympys_value(formula):
             *intervals.enclose(formulas, box)[0],
             *precise.enclose([formula], {s: (v, v) for s, v in at.items()})[0],
         ]
-        assert list(map(float, values)) == pytest.approx([true] * 5, rel=1e-14)
+        if not formula.has(UpperBound):  # the prover takes that mark off first
+            values += [bounds_at(formula, {s: Rational(v) for s, v in at.items()}, 30).mid]
+        assert list(map(float, values)) == pytest.approx([true] * len(values), rel=1e-14)

@@ -32,3 +32,10 @@ def test_it_changes_latex_and_spares_what_stands_beside_it(cli, monkeypatch, lin
     )
     assert cli(*line.split(), "--kind", "inner").status == 0
     assert [spec.kind for spec in loaded] == kinds
+
+
+def test_a_sum_with_a_converse_names_the_way_out(cli):
+    Path("hops.tex").write_text(HOPS)
+    outcome = cli("show", "hops.tex+mabc")
+    assert outcome.status == 2
+    assert "Only protocols can share time" in outcome.err and "--kind inner" in outcome.err

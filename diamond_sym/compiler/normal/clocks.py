@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, S, Symbol
 
 from diamond_sym.compiler.linearity import linear_form
 from diamond_sym.compiler.normal.restating import total
@@ -18,7 +18,7 @@ from diamond_sym.compiler.program import Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.network import linked
-from diamond_sym.model.symbols import is_own, link_of, symbols_in
+from diamond_sym.model.symbols import has_snr, is_own, symbols_in
 
 
 def with_parameters_as_time(program: Program) -> Program:
@@ -60,7 +60,7 @@ def with_parameters_as_time(program: Program) -> Program:
 def with_unknowns_as_time(program: Program) -> Program:
     """Shares in place of the unknowns that multiply a capacity, where rows bound them by time."""
     own = {column for column in program.columns if is_own(column)}
-    timed = {c for row in program.rows for c in own & row.terms.keys() if _has_snr(row.terms[c])}
+    timed = {c for row in program.rows for c in own & row.terms.keys() if has_snr(row.terms[c])}
     ties = (own & row.terms.keys() for row in schedule_rows(program, own)) if timed else ()
     for clocks in linked(ties):
         if clocks & timed:
@@ -72,10 +72,6 @@ def _solved(program: Program, clocks: set[Symbol]) -> Program | None:
     rows = [row for row in schedule_rows(program, clocks) if clocks & row.terms.keys()]
     is_bounded = clocks <= set().union(*(row.terms for row in rows))
     return in_slots(program, rows) if is_bounded else None
-
-
-def _has_snr(term: Expr) -> bool:
-    return any(map(link_of, symbols_in(term)))
 
 
 def _multiplied(parameter: Symbol, others: set[Symbol], program: Program) -> frozenset[Symbol]:

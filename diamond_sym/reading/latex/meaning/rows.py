@@ -10,7 +10,7 @@ from sympy import Add, Expr, Min, S, Symbol, log
 
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.symbols import RATES, is_share, link_of, symbols_in
+from diamond_sym.model.symbols import RATES, has_snr, is_share, link_of
 from diamond_sym.reading.latex.meaning.families import (
     TOTAL,
     for_members,
@@ -183,15 +183,11 @@ class Rows:
                 sense = "<="
                 message = f"{lhs} = ... gives the highest rate, so it is read as {lhs} <= ..."
                 self.source.note(at, "rate-equation", message)
-            if lhs.is_Symbol and link_of(lhs) and sense == "==" and not _has_snr(rhs):
+            if lhs.is_Symbol and link_of(lhs) and sense == "==" and not has_snr(rhs):
                 message = f"the value of {lhs} is left out: the channel gives it."
                 self.source.warn(at, "snr-definition", message)
             elif lhs != rhs:
                 yield Placed(Constraint(lhs, sense, rhs, label, self.source.line(at)), at)
-
-
-def _has_snr(value: Expr) -> bool:
-    return any(map(link_of, symbols_in(value)))
 
 
 def _fills_gap(prose: Instance, stated: Sequence[Instance], used: set[Spelling]) -> bool:
