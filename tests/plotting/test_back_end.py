@@ -13,7 +13,7 @@ warnings.filterwarnings("ignore", "'.*deprecated", DeprecationWarning, "matplotl
 """
 PLOT = """
 import os, diamond_sym as ds
-region = ds.region(ds.load("cutset"), ds.Channel.parse("a1=3,b1=5"))
+region = ds.Region("x", "inner", ds.Channel.named("I"), ((0, 1), (1, 0)))
 for name in ("r.png", "r.pdf"):
     ds.plot(region, name)
 import matplotlib

@@ -51,6 +51,12 @@ def ar_df_by_search(g, rng, starts=6):
     points = rng.uniform(-0.1, np.pi / 2 + 0.1, (5, 20000)).clip(0, np.pi / 2)
     rates = ar_df_limits(points, g).min(axis=0)
     best = rates.max()
+
+    def slopes(v, step=1e-7):
+        moves = step * np.hstack([np.eye(5), -np.eye(5)])
+        ahead, behind = np.hsplit(ar_df_limits(v[:5, None] + moves, g), 2)
+        return np.column_stack([(ahead - behind) / (2 * step), -np.ones(6)])
+
     for index in np.argsort(-rates)[: starts * 8 : 8]:
         found = minimize(
             lambda v: -v[5],
@@ -58,7 +64,11 @@ def ar_df_by_search(g, rng, starts=6):
             jac=lambda v: -np.eye(6)[5],
             method="SLSQP",
             bounds=[(0, np.pi / 2)] * 5 + [(0, None)],
-            constraints={"type": "ineq", "fun": lambda v: ar_df_limits(v[:5], g) - v[5]},
+            constraints={
+                "type": "ineq",
+                "fun": lambda v: ar_df_limits(v[:5], g) - v[5],
+                "jac": slopes,
+            },
             options={"ftol": 1e-12, "maxiter": 200},
         )
         best = max(best, ar_df_limits(found.x[:5].clip(0, np.pi / 2), g).min())
