@@ -81,9 +81,15 @@ def gamma(link: str | int) -> Symbol:
     >>> ds.gamma("a1") == ds.gamma("1a")
     True
     """
-    return Symbol(f"gamma_{link_name(str(link))}", nonnegative=True)
+    return _gamma(str(link))
 
 
+@lru_cache(maxsize=1024)
+def _gamma(link: str) -> Symbol:
+    return Symbol(f"gamma_{link_name(link)}", nonnegative=True)
+
+
+@lru_cache(maxsize=4096)
 def state_of(symbol: Symbol) -> int | str | None:
     """The state of which `symbol` is a time share, or None. On a network it is a number."""
     match = _SHARE.fullmatch(split_part(symbol)[0])
@@ -117,18 +123,21 @@ def is_own(symbol: Symbol) -> bool:
     return not link_of(symbol) and symbol_order(symbol)[0] == 2
 
 
+@lru_cache(maxsize=4096)
 def flow_of(symbol: Symbol) -> Flow | None:
     """The flow that `symbol` stands for, or None."""
     match = re.fullmatch(r"F_\{([ab1-8]),([ab1-8])\}\^" + _STATE, split_part(symbol)[0])
     return Flow(match[1], match[2], _state_name(match[3])) if match else None
 
 
+@lru_cache(maxsize=4096)
 def link_of(symbol: Symbol) -> str | None:
     """The link of which `symbol` is the SNR, or None."""
     match = re.fullmatch(r"gamma_(..)", symbol.name)
     return link_name(match[1]) if match and is_link(match[1]) else None
 
 
+@lru_cache(maxsize=4096)
 def split_part(symbol: Symbol) -> tuple[str, int | None]:
     """A symbol's name without its part, and the part."""
     match = _PART.fullmatch(symbol.name)
