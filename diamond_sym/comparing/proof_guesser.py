@@ -18,7 +18,7 @@ from diamond_sym.comparing.sampling import evaluate
 from diamond_sym.compiler.program import Matrix, Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.symbols import RATES, split_part, state_of
-from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.arrays import Array, Indices
 from diamond_sym.numerics.highs import Highs
 from diamond_sym.numerics.tolerances import GUESS_SLACK, TIE
 
@@ -45,6 +45,7 @@ class Guesser:
         )
         self._supply = np.zeros((len(inner.rows), len(inner.columns), 0))
         self._allowance = np.zeros((len(self._goals), len(outer.columns), 0))
+        self._columns: list[tuple[Indices, Array, Array]] = []
 
         # An equality may be used in either direction, so it has two multipliers.
         equalities = [k for k, row in enumerate(inner.rows) if row.is_equality]
@@ -78,6 +79,15 @@ class Guesser:
         allowance, is_bounded = evaluate(self._matrices[1], {**values, **chosen})
         self._supply = np.dstack([self._supply, supply[..., is_defined & is_bounded]])
         self._allowance = np.dstack([self._allowance, allowance[..., is_defined & is_bounded]])
+        self._columns = [self._column(j) for j in range(len(self._inner.columns))]
+
+    def _column(self, j: int) -> tuple[Indices, Array, Array]:
+        """The rows that hold an inner unknown, its terms there, and each goal's largest term."""
+        rows = np.flatnonzero(self._supply[self._rows, j].any(axis=1))
+        supply = self._signs[rows, None] * self._supply[self._rows[rows], j]
+        allowance = abs(self._allowance[:, self._is_allowed[:, j]]).max(axis=1, initial=0)
+        scale = np.maximum(abs(supply).max(axis=0, initial=_LEAST_SCALE), allowance)
+        return rows, supply, np.maximum(scale, self._demand[:, j, None])
 
     def discourage(self, goal: int, rows: Iterable[int]) -> None:
         """Make some inner rows dearer for one goal, so that the next guess tries others."""
@@ -119,19 +129,16 @@ class Guesser:
         """Require the sample that fails worst for each goal and inner unknown, and count them."""
         added = 0
         for j, is_allowed in enumerate(self._is_allowed.T):
-            rows = np.flatnonzero(self._supply[self._rows, j].any(axis=1))
-            supply = self._signs[rows, None] * self._supply[self._rows[rows], j]
-            allowance, demand = self._allowance[:, is_allowed], self._demand[:, j]
-            shortfall = np.einsum("ik,kn->in", multipliers[:, rows], supply) + demand[:, None]
-            shortfall -= np.einsum("t,itn->in", images[is_allowed, j], allowance)
-            scale = np.maximum(
-                abs(supply).max(axis=0, initial=_LEAST_SCALE), abs(allowance).max(axis=1, initial=0)
-            )
-            scale = np.maximum(scale, demand[:, None])
+            (rows, supply, scale), demand = self._columns[j], self._demand[:, j]
+            used, parts = multipliers[:, rows].any(axis=0), np.flatnonzero(images[:, j])
+            shortfall = np.einsum("ik,kn->in", multipliers[:, rows[used]], supply[used])
+            shortfall += demand[:, None]
+            shortfall -= np.einsum("t,itn->in", images[parts, j], self._allowance[:, parts])
             for i, n in enumerate((shortfall / scale).argmax(axis=1)):
                 if shortfall[i, n] > 2 * GUESS_SLACK * scale[i, n]:
                     variables = np.append(self._image[is_allowed, j], self._multiplier[i, rows])
-                    terms = np.append(allowance[i, :, n], -supply[:, n]) / scale[i, n]
+                    allowance = self._allowance[i, is_allowed, n]
+                    terms = np.append(allowance, -supply[:, n]) / scale[i, n]
                     self._add_row(variables, terms, demand[i] / scale[i, n])
                     added += 1
         return added
