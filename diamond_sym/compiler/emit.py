@@ -7,8 +7,6 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from diamond_sym.compiler.instance import LinearProgram
 
 
@@ -31,9 +29,11 @@ def emit(lp: LinearProgram, name: str, *, minimise: bool = False) -> Emitted:
     variables = [problem.add_variable(name, lowBound=0) for name in names]
 
     def total(coefficients: Any) -> Any:
+        terms = [(variables[j], c) for j, c in enumerate(coefficients.astype(float).tolist()) if c]
+        if terms and issubclass(pulp.LpAffineExpression, dict):  # PuLP 3, where lpSum is slow
+            return pulp.LpAffineExpression(terms)
         # PuLP cannot write an empty sum, so the first variable stands in, times zero.
-        used = np.flatnonzero(coefficients).tolist() or [0]
-        return pulp.lpSum(variables[j] * float(coefficients[j]) for j in used)
+        return pulp.lpSum(variable * c for variable, c in terms or [(variables[0], 0.0)])
 
     problem.setObjective(total(-lp.gain if minimise else lp.gain))
     rows = _plain(lp.row_names, "row")
