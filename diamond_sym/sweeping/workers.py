@@ -55,6 +55,8 @@ def processes(number: int) -> Iterator[Workers]:
                     pool.submit(int)
             yield Workers(pool, number)
         except BrokenExecutor:
+            if sys.version_info < (3, 11, 5):  # there, the pool would wait to send to the dead
+                pool._call_queue._reader.close()  # type: ignore[attr-defined]
             raise SolveError(
                 "a worker process died, perhaps for lack of memory. Try fewer --jobs."
             ) from None
