@@ -21,10 +21,11 @@ _BUILT_IN = "diamond_sym.specs"
 _LATEX = re.compile(r"(?P<path>.+?\.tex)(?::(?P<blocks>.*))?", re.IGNORECASE | re.DOTALL)
 
 
-def built_in_names() -> list[str]:
+@cache
+def built_in_names() -> tuple[str, ...]:
     """The name of every built-in spec: one for each file in `specs/`."""
     modules = pkgutil.iter_modules(importlib.import_module(_BUILT_IN).__path__)
-    return [module.name.replace("_", "-") for module in modules if module.name[0] != "_"]
+    return tuple(module.name.replace("_", "-") for module in modules if module.name[0] != "_")
 
 
 def load(

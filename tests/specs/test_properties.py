@@ -10,7 +10,7 @@ from sympy import Symbol
 
 import diamond_sym as ds
 from diamond_sym.reading.loading import built_in_names
-from diamond_sym.solving.boundary import convex_corners
+from diamond_sym.solving.polygons import convex_corners
 from diamond_sym.testing import channels, networks
 
 NETWORKS = [ds.Network(name) for name in ("diamond", "direct-link", "interfering")]

@@ -8,7 +8,7 @@ from diamond_sym.auditing.findings import Finding, channel_text, listed
 from diamond_sym.auditing.inner.liveness import borrowed_time, dead_flows, dead_links
 from diamond_sym.auditing.inner.throughput import Throughput
 from diamond_sym.comparing.containment import prove_inside
-from diamond_sym.comparing.counterexample_search import refute
+from diamond_sym.comparing.counterexample_search import refute, require_searchable
 from diamond_sym.comparing.counterexample_verifier import Counterexample
 from diamond_sym.deriving.cutset import cutset
 from diamond_sym.model.errors import DiamondError
@@ -40,9 +40,11 @@ def audit_inner(spec: Spec) -> Iterator[Finding]:
 
 def _above_cutset(spec: Spec) -> Iterator[Finding]:
     try:
+        require_searchable(spec.network, 0, _EFFORT)
+        if prove_inside(spec, cutset().on(spec.network)):
+            return
         found = refute(spec, cutset(), spec.network, effort=_EFFORT)
-        if not found and not prove_inside(spec, cutset().on(spec.network)):
-            found = refute(spec, cutset(), spec.network, seed=1)
+        found = found or refute(spec, cutset(), spec.network, seed=1)
     except DiamondError as error:
         message = f"The rates were not compared with the cut-set bound: {error}"
         remedy = "Compare them on channels of your own, with `diamond-sym region SPEC cutset`."
