@@ -6,8 +6,11 @@ import runpy
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
+
+import diamond_sym as ds
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 
@@ -46,3 +49,12 @@ def test_every_cell_of_the_notebook_displays_richly(tmp_path, monkeypatch):
     for cell in notebook.cells:
         if cell.cell_type == "code":
             assert {"text/markdown", "image/png"} & set(cell.outputs[-1].data)
+
+
+@pytest.mark.parametrize("name", ["cutset", "cf-cmac", "cf-bc"])
+def test_the_benchmarks_peer_solves_the_same_programs(name):
+    peers = runpy.run_path(str(SCRIPTS / "benchmark" / "peers.py"))
+    levels = np.random.default_rng(0).uniform(0, 20, (4, 10))
+    channels = dict(zip(ds.Network("diamond").links, levels, strict=True))
+    by_highs = peers["highspy_loop"](peers["Problems"].of(ds.load(name), channels)).rates
+    assert ds.sweep(ds.load(name), channels) == pytest.approx(by_highs, rel=1e-7)

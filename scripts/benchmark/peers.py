@@ -35,13 +35,12 @@ class Problems:
 
     @classmethod
     def of(cls, spec: ds.Spec, snr_db: dict[str, np.ndarray]) -> Self:
-        """The programs of a spec without tuning or constant terms, one for each channel."""
+        """The programs of a spec without tuning, one for each channel."""
         program = lower(spec.on(list(snr_db)))
         full = program.matrix({ds.gamma(link): 10 ** (db / 10) for link, db in snr_db.items()})
-        assert not full[:, -1].any()
         full[:, 1] += full[:, 0]  # R_a = R_b
         time = np.array([column in program.shares for column in program.columns[1:]], float)
-        matrices = np.vstack([full[:, 1:-1], time[None, :, None].repeat(full.shape[2], axis=2)])
+        matrices = np.vstack([full[:, 1:], time[None, :, None].repeat(full.shape[2], axis=2)])
         rows, columns = np.nonzero(matrices.any(axis=2))
         return cls(
             rows,
