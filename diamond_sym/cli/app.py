@@ -33,8 +33,7 @@ _EXAMPLES = """examples:
 exit status: 0 done, 1 an audit found an error or
 a check was refuted, 2 bad input, 70 a crash."""
 
-# sympy makes many objects and few cycles. At Python's own threshold, collecting them takes a fifth
-# of a short command, and as much again on the way out.
+# sympy makes many objects and few cycles, so they are collected rarely, and not on the way out.
 _YOUNG_OBJECTS = 50_000
 _CRASHED = 70  # EX_SOFTWARE. Python's own status is 1, which here is a verdict.
 
@@ -58,7 +57,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    """Looking the version up takes as long as all the rest of `--help`."""
+    """Looks the version up only when it is asked for, since that would slow `--help`."""
 
     def __call__(self, parser: argparse.ArgumentParser, *given: object, **named: object) -> None:
         from importlib.metadata import version

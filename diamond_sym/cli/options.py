@@ -72,7 +72,7 @@ def specs_from(args: Namespace, texts: Sequence[str], network: Network | None) -
 
     Only LaTeX leaves a kind open, so `--kind` spares the other specs that stand beside it.
     """
-    declared = [*filter(is_latex, texts)] or texts
+    declared = ([*filter(is_latex, texts)] or texts) if args.kind else ()
     specs = {}
     for text in dict.fromkeys(texts):
         specs[text] = load(text, network=network, kind=args.kind if text in declared else None)

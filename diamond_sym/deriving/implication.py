@@ -22,8 +22,6 @@ from diamond_sym.proving.witness import sample_values
 _EVERY = 20  # one in so many of the samples is enough to propose weights
 _TRIES = 4
 
-_Indices = Indices
-
 
 class Inequality(NamedTuple):
     """`sum(coefficient * unknown) >= 0` over non-negative unknowns, of which one may be 1."""
@@ -64,7 +62,7 @@ def without_implied(
 
 
 def _follows(
-    rows: Sequence[Inequality], table: Array, index: int, others: _Indices, tuning: Ranges
+    rows: Sequence[Inequality], table: Array, index: int, others: Indices, tuning: Ranges
 ) -> bool:
     """Whether row `index` is proved from some others. The samples can mislead, so try again."""
     for _ in range(_TRIES):
@@ -81,7 +79,7 @@ def _follows(
     return False
 
 
-def _useful(table: Array, index: int, is_kept: Mask) -> _Indices:
+def _useful(table: Array, index: int, is_kept: Mask) -> Indices:
     """The rows that could be in a sum below row `index`: another can offset what they add."""
     others = np.flatnonzero(is_kept)
     while True:

@@ -18,7 +18,6 @@ NODES = (*TERMINALS, *(str(relay) for relay in range(1, MAX_RELAYS + 1)))
 
 ONE_WAY_LINK = r"[sd]r\d*|r\d*[sd]|sd|ds"
 _ORNAMENT = r"^(\\?gamma|γ|snr)|[\s_{}$-]"
-_LINK_NAMES = frozenset(map("".join, combinations(NODES, 2)))
 
 NAMED_NETWORKS = {
     "diamond": "a1,b1,a2,b2",
@@ -55,8 +54,6 @@ def link_name(text: str, *, one_way: bool = False) -> str:
     With `one_way`, the nodes may be a source, a relay and a destination: `sr`, `r2d` and `sd` are
     `a1`, `b2` and `ab`. That is not the default, since a table's `sd` is a standard deviation.
     """
-    if isinstance(text, str) and text in _LINK_NAMES:
-        return str(text)
     plain = unicodedata.normalize("NFKC", str(text)).strip().lower()
     ends = re.sub(_ORNAMENT, "", plain)
     if one_way and re.fullmatch(ONE_WAY_LINK, ends):

@@ -21,8 +21,8 @@ from diamond_sym.model.network import State, linked
 from diamond_sym.model.symbols import (
     RATES,
     flow_of,
+    has_snr,
     is_rate,
-    link_of,
     links_in,
     mode_of,
     mu,
@@ -65,7 +65,7 @@ def may_fix_time(term: Expr) -> bool:
     """Whether a fraction or a parameter weighs a capacity in a term: it may be a slot's length."""
     return any(
         size_of(weight * part) < 1
-        or any(symbols_in(f) and not any(map(link_of, symbols_in(f))) for f in Mul.make_args(part))
+        or any(symbols_in(f) and not has_snr(f) for f in Mul.make_args(part))
         for part, weight in terms_of(term).items()
         if weight > 0 and links_in(part)
     )

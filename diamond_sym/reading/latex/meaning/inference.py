@@ -14,6 +14,7 @@ from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import (
     RATES,
     flow_of,
+    has_snr,
     is_own,
     is_share,
     link_of,
@@ -103,7 +104,7 @@ def remainders(rows: Sequence[Placed], tuned: set[Symbol]) -> dict[Expr, int]:
         factor: at
         for row, at in reversed(rows)
         for product in ordered(row.lhs.atoms(Mul) | row.rhs.atoms(Mul))
-        if any(map(link_of, symbols_in(product)))
+        if has_snr(product)
         for factor in product.args
         if (taken := symbols_in(factor))
         and factor == 1 - Add(*taken)

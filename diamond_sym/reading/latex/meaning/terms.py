@@ -16,7 +16,7 @@ from sympy import Add, And, Expr, Mul, Or, Piecewise, Rational, S, Symbol, log
 from diamond_sym.model.capacity import C, Cmimo
 from diamond_sym.model.constraint import Sense
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.symbols import gamma, link_of, symbols_in
+from diamond_sym.model.symbols import gamma, has_snr, link_of, symbols_in
 from diamond_sym.reading.latex.meaning.functions import (
     applied,
     extremum,
@@ -113,7 +113,7 @@ class Terms:
                 raise self.source.error(sign.at, f"{sign.lexeme.text} is not a linear constraint.")
             self.spend(len(left) * len(right), sign.at)
             for one, other in product(left, right):
-                is_range = isinstance(one, sympy.Abs) and not any(map(link_of, symbols_in(one)))
+                is_range = isinstance(one, sympy.Abs) and not has_snr(one)
                 if is_range and sense == "<=":
                     yield from ((one.args[0], "<=", other), (one.args[0], ">=", -other))
                 else:
@@ -286,7 +286,7 @@ class Terms:
                 number = f"{before[0].lexeme.text}/{left.lexeme.text}"
                 self.source.note(left.at, "slash", f"{number} x is read as ({number}) x.")
         elif left.rule == "NAME" and right.rule == "group" and not scope.in_function:
-            is_snr = any(map(link_of, symbols_in(value))) and not value.has(C, Cmimo, log)
+            is_snr = has_snr(value) and not value.has(C, Cmimo, log)
             name = name_of(left).spelling(scope.indices)
             known, inside = self._known(name, scope, left.at), right.parts[1].parts[0]
             if known is None and name.base == "E":
