@@ -16,9 +16,11 @@ from itertools import combinations, pairwise
 
 from hypothesis import strategies as st
 
+from diamond_sym.deriving.cutset import in_one_model
 from diamond_sym.model.channel import MAX_DB, OFF, Channel
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import MAX_RELAYS, Network, link_name
+from diamond_sym.model.links import MAX_RELAYS, link_name
+from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec
 from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.reading.loading import load
@@ -85,9 +87,8 @@ def assert_contained(
     >>> assert_contained("cf-cmac", "cutset", ds.Channel.named("I"))
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    smaller, larger = (
-        region(spec if isinstance(spec, Spec) else load(spec), channel) for spec in (inner, outer)
-    )
+    specs = [spec if isinstance(spec, Spec) else load(spec) for spec in (inner, outer)]
+    smaller, larger = (region(spec, channel) for spec in in_one_model(specs))
     if not larger.contains(smaller, tolerance):
         ra, rb = corner = min(smaller.corners, key=larger.reach)
         reach = larger.reach(corner)
@@ -124,4 +125,4 @@ def _channels(draw: st.DrawFn, network: Network, low: float, high: float, off: b
         tie = st.just(draw(level))
         ends = st.sampled_from([float(low), float(high), *[OFF] * off])
         level = st.one_of(level, tie, between(low, high), ends)
-    return Channel.from_db({link: draw(level) for link in network.links})
+    return Channel.from_db({link: draw(level) for link in network.snrs})

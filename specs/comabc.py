@@ -7,23 +7,24 @@ so at a tie both forms share the time.
 
 from sympy import Min, Piecewise
 
-from diamond_sym import C, R_a, R_b, Spec, gamma, mu, time_share
+from diamond_sym import C, Network, R_a, R_b, Spec, gamma, mu, time_share
 from diamond_sym.specs.cf_cmac import lattice_rate
 
 a, b, ab = gamma("a1"), gamma("b1"), gamma("ab")
-a_is_stronger = Piecewise((1, a >= b), (0, True))
-helping = mu(2) * a_is_stronger
 
-a_helps_1 = Spec(
-    name="a helps 1",
-    kind="inner",
-    network="direct-link",
-    constraints=[
+
+def rows(network: Network) -> list[object]:
+    """Terminal a is the stronger if the relay hears it better."""
+    from_a, from_b = (gamma(network.link(end, "1")) for end in "ab")
+    helping = mu(2) * Piecewise((1, from_a >= from_b), (0, True))
+    return [
         R_a
         <= Min(mu(9) * lattice_rate(a, b) + helping * C(ab), mu(11) * C(b) + helping * C(b + ab)),
         R_b <= Min(mu(9) * lattice_rate(b, a), mu(11) * C(a)),
-    ],
-)
+    ]
+
+
+a_helps_1 = Spec(name="a helps 1", kind="inner", network="direct-link", constraints=rows)
 b_helps_1 = a_helps_1.mirror().replace(name="b helps 1")
 
 spec = time_share(

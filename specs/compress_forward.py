@@ -6,7 +6,7 @@ Høst-Madsen and Zhang, IEEE Trans. Inf. Theory 51(6), 2005.
 from sympy import Symbol, oo
 
 from diamond_sym import C, Network, R_a, R_b, Spec, mu
-from diamond_sym.specs.decode_forward import ONE_RELAY, snrs
+from diamond_sym.specs.decode_forward import ONE_RELAY, snrs, snrs_from
 
 q = Symbol("q")  # the power of the quantisation noise
 listen, send = mu("a"), mu("a 1")
@@ -23,7 +23,13 @@ def rows(network: Network) -> dict[str, object]:
     }
 
 
-spec = Spec(
+def full_duplex_rows(network: Network) -> dict[str, object]:
+    """With the best q put in (Cover and El Gamal, IEEE Trans. Inf. Theory 25(5), 1979)."""
+    sr, rd, sd = snrs_from("a", "b", network)
+    return {"destination decodes": R_a <= C(sd + sr * rd / (1 + sr + rd + sd)), "one way": R_b <= 0}
+
+
+half_duplex = Spec(
     name="compress-forward",
     kind="inner",
     network=ONE_RELAY,
@@ -31,3 +37,5 @@ spec = Spec(
     tuning={q: (0, oo)},
     constraints=rows,
 )
+full_duplex = half_duplex.replace(model="full-duplex", constraints=full_duplex_rows, tuning={})
+spec = half_duplex.replace(forms=[full_duplex])

@@ -7,6 +7,7 @@ See docs/mathematics/beyond.md.
 from sympy import Expr, Symbol, sqrt
 
 from diamond_sym import C, Cut, Network, R_a, R_b, Spec, State, cut_capacity, gamma, label, mu
+from diamond_sym.specs.decode_forward import ONE_RELAY, snrs_from
 
 
 def correlations(network: Network) -> dict[State, Symbol]:
@@ -19,7 +20,7 @@ def correlations(network: Network) -> dict[State, Symbol]:
 
 def capacity(cut: Cut, state: State, rho: Symbol | None) -> Expr:
     """What crosses a cut. Correlation helps two senders together, and costs each one alone."""
-    snrs = [gamma(sender + listener) for sender, listener in cut.crossing(state)]
+    snrs = [gamma(state.link(*arc)) for arc in cut.crossing(state)]
     if rho is None or not snrs:
         return cut_capacity(cut, state)
     if len(snrs) == 1:
@@ -41,6 +42,28 @@ def rows(network: Network) -> list[object]:
     ]
 
 
+def full_duplex_rows(network: Network) -> dict[str, object]:
+    """The bound of Cover and El Gamal, IEEE Trans. Inf. Theory 25(5), 1979, in each direction."""
+    rows = {}
+    for source, sink, rate in (("a", "b", R_a), ("b", "a", R_b)):
+        sr, rd, sd = snrs_from(source, sink, network)
+        rho = Symbol(f"rho_{source}") if "ab" in network.links else 0
+        rows[f"cut {{{source}}}"] = rate <= C((1 - rho**2) * (sr + sd))
+        rows[f"cut {{{source}, 1}}"] = rate <= C(rd + sd + 2 * rho * sqrt(rd * sd))
+    return rows
+
+
+full_duplex = Spec(
+    name="cutset-joint",
+    kind="outer",
+    network=ONE_RELAY,
+    model="full-duplex",
+    summary="The cut-set bound with one input distribution for all cuts",
+    assumes="in full duplex it is written for one relay",
+    tuning=lambda network: {Symbol(f"rho_{end}"): (0, 1) for end in "ab" if "ab" in network.links},
+    split=True,
+    constraints=full_duplex_rows,
+)
 spec = Spec(
     name="cutset-joint",
     kind="outer",
@@ -49,4 +72,5 @@ spec = Spec(
     tuning=lambda network: dict.fromkeys(correlations(network).values(), (0, 1)),
     split=True,
     constraints=rows,
+    forms=[full_duplex],
 )

@@ -19,6 +19,12 @@ def snrs(network: Network) -> tuple[Expr, Expr, Expr]:
     return gamma("a1"), gamma("b1"), gamma("ab") if "ab" in network.links else S.Zero
 
 
+def snrs_from(source: str, sink: str, network: Network) -> tuple[Expr, Expr, Expr]:
+    """The same three, each in the direction of one message."""
+    sr, rd, sd = (gamma(network.link(*ends)) for ends in (source + "1", "1" + sink, source + sink))
+    return sr, rd, sd if "ab" in network.links else S.Zero
+
+
 def rows(network: Network) -> dict[str, object]:
     """What the relay can decode, and what the destination can."""
     sr, rd, sd = snrs(network)
@@ -29,7 +35,18 @@ def rows(network: Network) -> dict[str, object]:
     }
 
 
-spec = Spec(
+def full_duplex_rows(network: Network) -> dict[str, object]:
+    """Block Markov coding (Cover and El Gamal, IEEE Trans. Inf. Theory 25(5), 1979)."""
+    sr, rd, sd = snrs_from("a", "b", network)
+    fresh = 1 - rho**2 if "ab" in network.links else 1  # the power that does not help the relay
+    return {
+        "relay decodes": R_a <= C(fresh * Max(sr, sd)),
+        "destination decodes": R_a <= C(rd + sd + 2 * rho * sqrt(rd * sd)),
+        "one way": R_b <= 0,
+    }
+
+
+half_duplex = Spec(
     name="decode-forward",
     kind="inner",
     network=ONE_RELAY,
@@ -37,3 +54,5 @@ spec = Spec(
     tuning=lambda network: {rho: (0, 1)} if "ab" in network.links else {},
     constraints=rows,
 )
+full_duplex = half_duplex.replace(model="full-duplex", constraints=full_duplex_rows)
+spec = half_duplex.replace(forms=[full_duplex])

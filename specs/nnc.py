@@ -34,7 +34,7 @@ def information(cut: Cut, state: State) -> Expr:
         for links in combinations(arcs, size):
             senders, listeners = map(frozenset, zip(*links, strict=True))
             if len(senders) == len(listeners) == size:
-                matchings[senders, listeners].append(prod(gamma(s + u) for s, u in links))
+                matchings[senders, listeners].append(prod(gamma(state.link(*arc)) for arc in links))
     minors = sum(
         prod(t.get(listener, S.One) for listener in listeners) * least_square(snrs)
         for (_, listeners), snrs in matchings.items()
@@ -68,7 +68,7 @@ def ranges(network: Network) -> dict[Symbol, tuple[float, float]]:
     return {t: (0, FINEST) for state in network.undominated_states for t in kept(state).values()}
 
 
-spec = Spec(
+half_duplex = Spec(
     name="nnc",
     kind="inner",
     network="any",
@@ -77,3 +77,4 @@ spec = Spec(
     tuning=ranges,
     split=True,
 )
+spec = half_duplex.replace(forms=[half_duplex.replace(model="full-duplex")])

@@ -11,11 +11,14 @@ import numpy as np
 from diamond_sym.auditing.findings import SEVERITIES, Finding, channel_text, listed
 from diamond_sym.auditing.halves import mixed_halves
 from diamond_sym.auditing.inner.checks import audit_inner
+from diamond_sym.auditing.other_models import explanation_of_shortfall
+from diamond_sym.auditing.outer.average_power import audit_with_powers
 from diamond_sym.auditing.outer.checks import audit_outer
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.redundancy import redundant_rows
 from diamond_sym.auditing.symmetry import broken_symmetry
 from diamond_sym.compiler.passes import lower
+from diamond_sym.model.assumptions import AVERAGE_POWER
 from diamond_sym.model.network import Network
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import NetworkLike, Spec
@@ -32,7 +35,7 @@ _AFTER_READING = {
 def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]:
     """What is wrong with a constraint set: errors first, then warnings, then notes.
 
-    An outer bound is set beside the cut-set bound, term by term. For an inner bound, no error
+    An outer bound is set beside the cut-set bound of its model. For an inner bound, no error
     means that no slip was found; it does not prove that the rates are achievable.
 
     >>> import diamond_sym as ds
@@ -44,7 +47,11 @@ def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]
     spec = spec.on(network)
     probes = Probes.varied(network, lower(spec).tuning)
     findings = [*_undefined_terms(spec, probes)]
-    findings += audit_outer(spec, probes) if spec.kind == "outer" else audit_inner(spec)
+    if spec.kind == "outer":
+        findings += _beside_cuts(spec)
+        findings += [*explanation_of_shortfall(spec, findings, _beside_cuts)]
+    else:
+        findings += audit_inner(spec)
     suspects = {finding.row for finding in findings if finding.row}
     findings += [*mixed_halves(spec, suspects), *broken_symmetry(spec, suspects)]
     findings += [*redundant_rows(spec, probes), *_from_reading(spec)]
@@ -52,6 +59,12 @@ def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]
         findings = [_hedged(f) if f.severity == "error" and f.state else f for f in findings]
     distinct = {(str(finding), finding.state): finding for finding in findings}
     return tuple(sorted(distinct.values(), key=lambda f: SEVERITIES.index(f.severity)))
+
+
+def _beside_cuts(spec: Spec) -> list[Finding]:
+    if AVERAGE_POWER in spec.model:
+        return [*audit_with_powers(spec)]
+    return [*audit_outer(spec, Probes.varied(spec.network, lower(spec).tuning))]
 
 
 def _hedged(finding: Finding) -> Finding:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from diamond_sym.model.channel import Channel
-from diamond_sym.model.network import State
 
 Severity = Literal["error", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
@@ -56,10 +55,10 @@ def listed(names: Iterable[object], separator: str = "; ") -> str:
     return separator.join(distinct)
 
 
-def state_text(state: State) -> str:
-    """A state with its transmitters, for readers who number the states differently."""
-    verb = "transmit" if len(state.transmitters) > 1 else "transmits"
-    return f"state {state.number} ({' '.join(state.transmitters)} {verb})"
+def weighted_rates(weights: tuple[float, float]) -> str:
+    """A weighted sum of the two rates."""
+    pairs = zip(weights, ("R_a", "R_b"), strict=True)
+    return " + ".join(rate if w == 1 else f"{w} {rate}" for w, rate in pairs if w)
 
 
 def channel_text(snr_db: Mapping[str, float]) -> str:

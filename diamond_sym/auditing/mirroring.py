@@ -14,10 +14,11 @@ from itertools import combinations
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.auditing.probes import Probes, within
-from diamond_sym.compiler.program import Program
+from diamond_sym.auditing.probes import Probes
+from diamond_sym.compiler.program import Program, within
 from diamond_sym.model.constraint import Row
-from diamond_sym.model.network import TERMINALS, Network, link_name
+from diamond_sym.model.links import TERMINALS, snr_name
+from diamond_sym.model.network import Network
 from diamond_sym.model.symbols import flow_of, split_part, state_of
 
 Fingerprint = dict[Symbol, tuple[Hashable, float]]
@@ -60,7 +61,7 @@ def symmetries(network: Network) -> Iterator[Swap]:
     """The swaps, of the terminals or of two relays, that leave a network as it is."""
     for pair in [TERMINALS, *combinations(network.relays, 2)]:
         swap = Swap(network, *pair)
-        if {link_name(swap(link)) for link in network.links} == set(network.links):
+        if {snr_name(swap(link)) for link in network.snrs} == set(network.snrs):
             yield swap
 
 
@@ -71,7 +72,7 @@ def fingerprints(
     fractions = 1 - _FRACTIONS if reflected else _FRACTIONS
     levels = Probes.generic(program.network, {}, len(fractions)).snr_db
     probes = Probes(
-        {link_name(swap(link)): level for link, level in levels.items()},
+        {snr_name(swap(link)): level for link, level in levels.items()},
         {parameter: within(ends, fractions) for parameter, ends in program.tuning.items()},
     )
     table = probes.table([row.terms for row in rows], program.columns) @ _FRACTIONS

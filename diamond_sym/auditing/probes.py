@@ -11,7 +11,7 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from diamond_sym.arithmetic.formulas import Formulas
-from diamond_sym.compiler.program import Matrix
+from diamond_sym.compiler.program import Matrix, within
 from diamond_sym.model.body import Ranges
 from diamond_sym.model.network import Network
 from diamond_sym.model.symbols import gamma
@@ -31,7 +31,7 @@ class Probes:
     @classmethod
     def varied(cls, network: Network, tuning: Ranges) -> Probes:
         """Channels in whole dB, the plainest first, out to very weak and very lopsided ones."""
-        random, links = np.random.default_rng(0), len(network.links)
+        random, links = np.random.default_rng(0), len(network.snrs)
         drawn = [random.integers(-top, top + 1, (count, links)) for top, count in _SPREADS]
         levels = np.vstack([np.outer(_LEVELS, np.ones(links)), *drawn])
         return cls._at(network, levels, tuning, random)
@@ -40,7 +40,7 @@ class Probes:
     def generic(cls, network: Network, tuning: Ranges, count: int) -> Probes:
         """Moderate channels without ties, at which only equal terms agree."""
         random = np.random.default_rng(1)
-        levels = random.uniform(0, 20, (count, len(network.links))).round(3)
+        levels = random.uniform(0, 20, (count, len(network.snrs))).round(3)
         return cls._at(network, levels, tuning, random)
 
     @classmethod
@@ -48,7 +48,7 @@ class Probes:
         fractions = random.uniform(0.02, 0.98, (len(tuning), len(levels)))
         values = map(within, tuning.values(), fractions)
         return cls(
-            dict(zip(network.links, levels.T, strict=True)), dict(zip(tuning, values, strict=True))
+            dict(zip(network.snrs, levels.T, strict=True)), dict(zip(tuning, values, strict=True))
         )
 
     def with_first(self, channels: Sequence[Mapping[str, float]]) -> Probes:
@@ -89,8 +89,3 @@ class Probes:
         """Coefficients as (rows, columns, probes), with zero where one is undefined."""
         matrix = Matrix(rows, columns)
         return matrix.arrange(np.nan_to_num(matrix.formulas(self.values), posinf=0, neginf=0))
-
-
-def within(ends: tuple[float, float], fraction: Any) -> Any:
-    """The value that lies some fraction of the way through a range."""
-    return ends[0] + (ends[1] - ends[0]) * fraction

@@ -12,7 +12,8 @@ from sympy import Expr, Rational, Symbol
 from diamond_sym.arithmetic import precise
 from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.intervals import Interval, enclose
-from diamond_sym.auditing.probes import Probes, within
+from diamond_sym.auditing.probes import Probes
+from diamond_sym.compiler.program import within
 from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import gamma, symbols_in
 from diamond_sym.numerics.arrays import Array, Indices

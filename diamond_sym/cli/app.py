@@ -18,11 +18,11 @@ from diamond_sym.cli import streams
 from diamond_sym.cli.arguments import COMMANDS
 from diamond_sym.model.channel import plain_signs
 from diamond_sym.model.errors import DiamondError, InputError, unknown_name
-from diamond_sym.model.network import ONE_WAY_LINK
+from diamond_sym.model.links import ONE_WAY_LINK
 
 _TYPED_PIECE = re.compile(
     r"(?i)[^-].*=.*|=.*|,|"
-    rf"[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8]{{2}}|{ONE_WAY_LINK})([,;)].*)?"
+    rf"[(]?([+-]?[\d.]+\s*(db)?|db|off|[ab1-8](_to_)?[ab1-8]|{ONE_WAY_LINK})([,;)].*)?"
 )
 
 _EXAMPLES = """examples:
@@ -130,9 +130,9 @@ def _join_typed_values(argv: list[str]) -> list[str]:
     joined: list[str] = []
     for word in argv:
         last = joined[-1] if joined else ""
-        if last in ("--snr", "--vary", "--ratio") and not word.startswith("--"):
+        if last in ("--snr", "--power", "--vary", "--ratio") and not word.startswith("--"):
             joined[-1] += f"={word}"
-        elif last.startswith("--snr=") and _TYPED_PIECE.fullmatch(plain_signs(word)):
+        elif last.startswith(("--snr=", "--power=")) and _TYPED_PIECE.fullmatch(plain_signs(word)):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
@@ -144,7 +144,7 @@ def _overview() -> _Parser:
     parser = _Parser(
         prog="diamond-sym",
         usage="%(prog)s COMMAND [--help] [--version] ...",
-        description=f"Rate regions of half-duplex Gaussian relay networks.\n\ncommands:{commands}",
+        description=f"Rate regions of Gaussian relay networks.\n\ncommands:{commands}",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

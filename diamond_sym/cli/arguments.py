@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from diamond_sym.compiler.objective import OBJECTIVES
+from diamond_sym.model.assumptions import DEFAULT, WORDS, Model
 from diamond_sym.model.channel import PAPER_CHANNELS
 from diamond_sym.model.network import Network
 from diamond_sym.numerics.tolerances import CURVE_ACCURACY
@@ -57,7 +58,7 @@ def _show(parser: ArgumentParser) -> None:
       diamond-sym show cutset --table --all-states
     """
     parser.add_argument("spec", metavar="SPEC", help=_SPEC_HELP)
-    _add_kind(parser)
+    _add_spec_options(parser)
     _add_network(parser)
     _add_format(parser)
     parser.add_argument(
@@ -77,9 +78,11 @@ def _region(parser: ArgumentParser) -> None:
       diamond-sym region cutset cf-cmac mdf --channel I
       diamond-sym region my.py cutset --channel ii \\
           --snr b2=off --plot regions.pdf
+      diamond-sym region cutset mabc --snr a1=15,b1=10 \\
+          --power 1=10 --model real,average-power
     """
     parser.add_argument("specs", nargs="+", metavar="SPEC", help=_SPEC_HELP)
-    _add_kind(parser)
+    _add_spec_options(parser)
     _add_channel(parser)
     _add_network(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw the regions: .png, .pdf or .svg")
@@ -106,7 +109,7 @@ def _solve(parser: ArgumentParser) -> None:
           --export cutset.lp
     """
     parser.add_argument("spec", metavar="SPEC", help=_SPEC_HELP)
-    _add_kind(parser)
+    _add_spec_options(parser)
     _add_channel(parser)
     _add_network(parser)
     _add_objective(parser)
@@ -135,6 +138,7 @@ def _states(parser: ArgumentParser) -> None:
       diamond-sym states --format latex --plot states.pdf
     """
     _add_network(parser)
+    _add_model(parser, "only full duplex changes the states")
     _add_format(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw the states, as .png, .pdf or .svg")
     parser.add_argument(
@@ -158,7 +162,7 @@ def _audit(parser: ArgumentParser) -> None:
       diamond-sym audit my_paper.tex:my_theorem --kind outer
     """
     parser.add_argument("spec", metavar="SPEC", help=_SPEC_HELP)
-    _add_kind(parser)
+    _add_spec_options(parser)
     _add_network(parser)
 
 
@@ -177,7 +181,7 @@ def _check(parser: ArgumentParser) -> None:
     """
     parser.add_argument("inner", metavar="INNER", help=_SPEC_HELP)
     parser.add_argument("outer", metavar="OUTER", help="a bound, or another protocol")
-    _add_kind(parser)
+    _add_spec_options(parser)
     _add_network(parser)
     parser.add_argument("--seed", type=int, default=0, help="of the search (default: 0)")
     parser.add_argument(
@@ -196,7 +200,7 @@ def _sweep(parser: ArgumentParser) -> None:
     """
     add = parser.add_argument
     add("specs", nargs="+", metavar="SPEC", help=_SPEC_HELP)
-    _add_kind(parser)
+    _add_spec_options(parser)
     add("--channels", metavar="FILE.csv", help="a table with a column of dB for each link")
     add("--encoding", help="the code page of a table that is not Unicode, such as cp1251")
     _add_channel(parser)
@@ -238,7 +242,8 @@ def _paper(parser: ArgumentParser) -> None:
     )
 
 
-def _add_kind(parser: ArgumentParser) -> None:
+def _add_spec_options(parser: ArgumentParser) -> None:
+    _add_model(parser, "convert each spec to this whole model")
     parser.add_argument(
         "--kind",
         choices=("inner", "outer"),
@@ -255,7 +260,29 @@ def _add_channel(parser: ArgumentParser) -> None:
         metavar="LINK=DB,...",
         action="append",
         help="SNRs in dB, as in a1=15,b1=10,a2=10,b2=off or sr=15,rd=10,sd=0. "
-        "With --channel, the links to change",
+        "a_to_1=15,1_to_a=25 gives a link two directions. With --channel, the links to change",
+    )
+    parser.add_argument(
+        "--power",
+        metavar="NODE=DB,...",
+        action="append",
+        help="add some dB to all that a node sends, as in 1=10",
+    )
+
+
+class _ModelAction(Action):
+    """The words of a repeated option add up."""
+
+    def __call__(self, parser: Any, namespace: Namespace, text: Any, option: Any = None) -> None:
+        namespace.model = Model([*(namespace.model or ()), text])
+
+
+def _add_model(parser: ArgumentParser, job: str) -> None:
+    parser.add_argument(
+        "--model",
+        metavar="WORD,...",
+        action=_ModelAction,
+        help=f"{job}: some of {', '.join(WORDS)}, or {DEFAULT}",
     )
 
 

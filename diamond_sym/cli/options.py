@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from diamond_sym.cli import streams
 from diamond_sym.compiler.presolve import presolve
 from diamond_sym.compiler.program import Program
-from diamond_sym.model.channel import Channel, parse_levels
+from diamond_sym.deriving.cutset import in_one_model
+from diamond_sym.model.channel import Channel, overridden, parse_levels, parse_powers
 from diamond_sym.model.errors import InputError
+from diamond_sym.model.links import directed_name, link_name, paired
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Spec
 from diamond_sym.reading.loading import is_latex, load
@@ -28,22 +30,35 @@ def print_latex(args: Namespace, *bodies: str) -> None:
 
 
 def channel_from(args: Namespace) -> Channel:
-    """The channel that `--channel` and `--snr` give. It must agree with any `--network`."""
-    if args.channel is None and not args.snr:
+    """The channel that `--channel` and `--snr` give, with the powers of `--power`."""
+    return channel_before_power(args).with_power(powers_from(args))
+
+
+def channel_before_power(args: Namespace, varied: Mapping[str, float] = {}) -> Channel:
+    """The channel of `--channel`, `--snr` and some `varied` links. `--network` must agree."""
+    if args.channel is None and not args.snr and not varied:
         raise InputError("give a channel: --channel I, or --snr a1=15,b1=10,a2=10,b2=15.")
-    levels = parse_levels(",".join(args.snr or []))
-    if args.channel is None:
-        channel = Channel.from_db(levels)
-    else:
-        channel = Channel.named(args.channel).with_db(levels)
-    network = getattr(args, "network", None)
-    if network and network != channel.network:
-        differ = sorted(set(network.links) ^ set(channel.network.links))
+    levels = {} if args.channel is None else Channel.named(args.channel).snr_db
+    for changes in (parse_levels(",".join(args.snr or [])), varied):
+        before, levels = levels, overridden(levels, changes)
+        for name in changes.keys() - paired(levels).keys():
+            if link_name(name) in before:
+                streams.remark(
+                    f"note: {name} alone sets both directions of link {link_name(name)}. To keep "
+                    f"them apart, give {name} and {directed_name([name[-1], name[0]])} with --snr."
+                )
+    channel = Channel.from_db(levels)
+    if args.network and (differ := sorted({*args.network.links} ^ {*channel.network.links})):
         raise InputError(
-            f"the channel's links make the network {channel.network}, not {network}: "
+            f"the channel's links make the network {channel.network}, not {args.network}: "
             f"they differ in link {', '.join(differ)}."
         )
     return channel
+
+
+def powers_from(args: Namespace) -> list[tuple[str, str]]:
+    """The nodes and the dB of `--power`."""
+    return parse_powers(",".join(args.power)) if args.power else []
 
 
 def warn_of_dead_ends(network: Network) -> None:
@@ -68,15 +83,16 @@ def note_one_way(name: str, program: Program) -> None:
 
 
 def specs_from(args: Namespace, texts: Sequence[str], network: Network | None) -> dict[str, Spec]:
-    """The spec that each argument names. What was assumed in reading it goes to stderr.
+    """The spec that each argument names, all in one model. What was assumed goes to stderr.
 
     Only LaTeX leaves a kind open, so `--kind` spares the other specs that stand beside it.
     """
     declared = ([*filter(is_latex, texts)] or texts) if args.kind else ()
     specs = {}
     for text in dict.fromkeys(texts):
-        specs[text] = load(text, network=network, kind=args.kind if text in declared else None)
+        kind = args.kind if text in declared else None
+        specs[text] = load(text, network=network, kind=kind, model=args.model)
         for note in specs[text].notes:
             where = f"line {note.line}: " if note.line else ""
             streams.remark(f"{note.severity}: {where}{note.message}")
-    return specs
+    return dict(zip(specs, in_one_model([*specs.values()]), strict=True))

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from diamond_sym.cli import console
+from diamond_sym.cli import console, options
+from diamond_sym.model.assumptions import Model
+from diamond_sym.model.channel import Channel
 from diamond_sym.sweeping.disk_columns import OUTAGE_PERCENTS, Summary
-from diamond_sym.sweeping.sources import Rayleigh, Source
+from diamond_sym.sweeping.sources import Powered, Rayleigh
 
 _QUANTITIES = {
     "symmetric": "Symmetric rate",
@@ -32,7 +34,8 @@ class Outcome:
     """A finished sweep. The mappings go by the SPEC arguments as typed."""
 
     args: Namespace
-    source: Source
+    powered: Powered
+    model: Model
     summaries: Mapping[str, Summary]
     fallbacks: Mapping[str, int]
 
@@ -41,11 +44,12 @@ class Outcome:
         fading = self._fading
         console.print_json(
             {
-                "channels": self.source.count,
-                "links": self.source.network.links,
+                "channels": self.powered.count,
+                "links": self.powered.network.snrs,
+                "model": self.model.words,
                 "objective": self.args.objective if self.args.ratio is None else "ratio",
                 "ratio": self.args.ratio,
-                "mean_snr_db": fading and console.json_levels(fading.mean.snr_db),
+                "mean_snr_db": fading and console.json_levels(self._mean(fading).snr_db),
                 "seed": fading and fading.seed,
                 "note": self._adapts,
                 "specs": {name: self._statistics(name) for name in self.summaries},
@@ -56,11 +60,11 @@ class Outcome:
 
     def print_text(self) -> None:
         """A table with a row for each spec, and what its columns mean."""
-        count, fading = self.source.count, self._fading
-        over = f"{count:,} channel{'s' * (count > 1)} of network {self.source.network}"
+        count, fading = self.powered.count, self._fading
+        over = f"{count:,} channel{'s' * (count > 1)} of network {self.powered.network}"
         if fading:
-            over = f"{count:,} Rayleigh draws around {fading.mean} dB (seed {fading.seed})"
-        console.say(f"{quantity(self.args)} in bits per complex channel use, over {over}.\n")
+            over = f"{count:,} Rayleigh draws around {self._mean(fading)} dB (seed {fading.seed})"
+        console.say(f"{quantity(self.args)} in {self.model.unit}{self.model.aside}, over {over}.\n")
         outages = [f"{percent}% outage" for percent in OUTAGE_PERCENTS]
         console.table(
             ["spec", "mean", *outages, "min", "max", "to HiGHS"], map(self._row, self.summaries)
@@ -74,7 +78,10 @@ class Outcome:
 
     @property
     def _fading(self) -> Rayleigh | None:
-        return self.source if isinstance(self.source, Rayleigh) else None
+        return source if isinstance(source := self.powered.source, Rayleigh) else None
+
+    def _mean(self, fading: Rayleigh) -> Channel:
+        return fading.mean.with_power(options.powers_from(self.args))
 
     @property
     def _adapts(self) -> str:

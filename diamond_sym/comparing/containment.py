@@ -17,6 +17,7 @@ from diamond_sym.compiler.normal.slots import in_slots
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.compiler.projection import eliminate
+from diamond_sym.deriving.cutset import in_one_model
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.network import Network
@@ -77,7 +78,7 @@ class Containment(Displayed):
 
     def __repr__(self) -> str:
         claim = f"{self.inner.name} in {self.outer.name} on {self.inner.network}"
-        return f"<Containment: {claim} is {self.verdict}>"
+        return f"<Containment: {claim}{self.inner.model.aside} is {self.verdict}>"
 
 
 def check(
@@ -91,6 +92,8 @@ def check(
 ) -> Containment:
     """Prove or refute that `inner` lies inside `outer` at every SNR. Either may be of any kind.
 
+    Both must be of one model. The plain `cutset` takes that of the other.
+
     Args:
         network: By default, the first on which both are valid.
         seed: Of the search for a counterexample. Proofs do not depend on it.
@@ -101,6 +104,7 @@ def check(
     >>> ds.check(ds.load("mabc"), ds.cutset()).verdict
     'proved'
     """
+    inner, outer = in_one_model([inner, outer])
     network = default_network(inner, outer) if network is None else Network(network)
     require_searchable(network, seed, effort)
     inner, outer = _finite(inner.on(network)), _finite(outer.on(network))

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from sympy import Symbol
+from sympy import S, Symbol
 
 from diamond_sym.comparing.counterexample_verifier import Counterexample, confirm, rounded
 from diamond_sym.comparing.region_ratios import Comparison, Ratios
@@ -24,17 +24,18 @@ from diamond_sym.comparing.sampling import (
     snrs_at,
     tuning_at,
 )
-from diamond_sym.compiler.objective import OBJECTIVES
+from diamond_sym.compiler.objective import OBJECTIVES, Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.channel import Channel
-from diamond_sym.model.errors import InfeasibleError, InputError
+from diamond_sym.model.errors import DiamondError, InfeasibleError, InputError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import NetworkLike, Spec
 from diamond_sym.model.symbols import split_part, with_part
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.solving.tuning.settings import require_solvable
+from diamond_sym.sweeping.batch import best_rates
 
 MAX_RELAYS = 4
 
@@ -93,8 +94,21 @@ def search(
     require_searchable(network, seed, effort)
     smaller, larger = _in_two_parts(lower(inner.on(network))), lower(outer.on(network))
     with suppress(InfeasibleError):  # it may be feasible on other channels
-        require_solvable(smaller, dict.fromkeys(network.links, 10.0), OBJECTIVES["sum"])
+        require_solvable(smaller, dict.fromkeys(network.snrs, 10.0), OBJECTIVES["sum"])
     return _Searcher(smaller, larger, seed, effort, progress).run()
+
+
+def seems_inside(inner: Program, outer: Program, hardest: Counterexample, effort: float) -> bool:
+    """Whether a short search in floats finds no violation. It starts with a likely point."""
+    with suppress(DiamondError):
+        snr = {link: np.array([ratio]) for link, ratio in hardest.channel.snr.items()}
+        goal = Objective.choose(hardest.weights, None)
+        if best_rates(outer, snr, goal).values[0] >= hardest.weighted_sum * (1 - RATE_ACCURACY):
+            searcher = _Searcher(_in_two_parts(inner), outer, 0, effort, None)
+            return (
+                next(searcher.suspects(), None) is None and 2 * searcher.unsolved < searcher.trials
+            )
+    return False
 
 
 def require_searchable(network: Network, seed: int, effort: float) -> None:
@@ -115,7 +129,7 @@ class _Searcher:
         self.inner, self.outer, self.seed, self.progress = inner, outer, seed, progress
         self.compare = Comparison(inner, outer)
         self.rng = np.random.default_rng(seed)
-        self.links = len(inner.network.links)
+        self.links = len(inner.network.snrs)
         budget = np.clip(_WORK / self.compare.cost, *_TRIALS)
         self.passes = max(round(min(_PASSES, budget / _LEAST_PASS) * effort), 1)
         self.each_pass = max(int(budget * effort / self.passes), 64)
@@ -124,15 +138,17 @@ class _Searcher:
 
     def run(self) -> Search:
         """Search until a counterexample is confirmed or the passes are used up."""
-        attempts = (each for _ in range(self.passes) for each in self.attempts())
-        found = next(filter(None, attempts), None)
+        suspects = (each for _ in range(self.passes) for each in self.suspects())
+        found = next(filter(None, map(self.confirm, suspects)), None)
         return Search(self.seed, self.trials, self.unsolved, *self.largest, found)
 
-    def attempts(self) -> Iterator[Counterexample | None]:
-        """One pass: sample, climb, and try to confirm the best."""
+    def suspects(self) -> Iterator[Array]:
+        """One pass: sample and climb. The best trials that show a violation in floats."""
         count = self.each_pass // 3
         levels = sample_levels(self.rng, self.links, count)
         positions = sample_positions(self.rng, len(self.inner.tuning) + 1, count)
+        is_power = [parameter in self.inner.powers for parameter in self.inner.tuning]
+        positions[np.flatnonzero(is_power), ::2] = 0  # most slips show at the mean power too
         trials = np.vstack([levels, positions])
         merit = self.merit(trials)
         order = np.argsort(-merit, kind="stable")
@@ -146,7 +162,7 @@ class _Searcher:
             peaks, heights = self.climb(trials[:, team], merit[team], steps)
             for suspect in np.argsort(-heights, kind="stable")[:_SUSPECTS]:
                 if heights[suspect] > 0:
-                    yield self.confirm(peaks[:, suspect])
+                    yield peaks[:, suspect]
 
     def climb(self, trials: Array, merit: Array, steps: int) -> tuple[Array, Array]:
         """Each trial moves to the best of some random neighbours, with a stride that adapts."""
@@ -226,7 +242,10 @@ class _Searcher:
 
 @lru_cache(maxsize=16)
 def _in_two_parts(program: Program) -> Program:
-    """`program` with no splitting, but a second part of each split state, with its own tuning."""
+    """`program` with no splitting, but a second part of each split state, with its own tuning.
+
+    In that part all powers are zero, which leaves the energy to the first.
+    """
     shares = [s for s in program.shares if program.split.intersection(program.parameters_of[s])]
     if not shares:
         return program
@@ -250,7 +269,10 @@ def _in_two_parts(program: Program) -> Program:
         rows=tuple(rows),
         columns=(*program.columns, *map(twin.__getitem__, shares)),
         shares=(*program.shares, *map(twin.__getitem__, shares)),
-        ranges={**program.ranges} | {twin[p]: program.ranges[p] for p in parameters},
+        ranges={**program.ranges}
+        | {
+            twin[p]: (S.Zero,) * 2 if p in program.powers else program.ranges[p] for p in parameters
+        },
         split=frozenset(),
         meanings={**program.meanings} | {twin[p]: twin[p] for p in parameters if p in own},
         parameters=(*program.parameters, *(twin[p] for p in parameters if p in own)),

@@ -19,6 +19,7 @@ import numpy as np
 from sympy import Expr, Rational, S, Symbol
 
 from diamond_sym.arithmetic.precise import Box, Exact, as_typed, enclose, power_ratio
+from diamond_sym.comparing.power_bound import bound_at_all_powers
 from diamond_sym.comparing.sampling import evaluate, sample_positions, tuning_at
 from diamond_sym.compiler.instance import Column, LinearProgram
 from diamond_sym.compiler.program import IDLE, Matrix, Program
@@ -244,6 +245,8 @@ def _upper_bound(
     program = cone.program
     if any(end.rising_row for end in program.open_ends):
         raise _Undefined
+    if program.powers:
+        return bound_at_all_powers(program, snrs, cone.weights, reached)
     columns, optimum = _generate_columns(cone, snrs)
     unknowns = [unknown for unknown, _ in columns]
     gain = cone.gain(unknowns)

@@ -22,6 +22,8 @@ from diamond_sym.numerics.arrays import Array, Indices
 from diamond_sym.numerics.highs import Highs
 from diamond_sym.numerics.tolerances import GUESS_SLACK, TIE
 
+Tuning = Mapping[Symbol, Expr]
+
 _LARGEST = 1e6  # image or multiplier
 _LEAST_SCALE = 1e-30  # of an inequality whose terms all vanish
 _ROUNDS = 40
@@ -33,8 +35,14 @@ _DENOMINATORS = (12, 1000, 10**6)
 class Guesser:
     """Guesses a `Combination` for one choice of the outer spec's tuning."""
 
-    def __init__(self, inner: Program, outer: Program, tuning: Mapping[Symbol, Expr]) -> None:
-        self._inner, self._outer, self._tuning = inner, outer, tuning
+    def __init__(
+        self,
+        inner: Program,
+        outer: Program,
+        tuning: Tuning,
+        tuning_of: Mapping[Symbol, Tuning] = {},
+    ) -> None:
+        self._inner, self._outer, self._tuning, self._tuning_of = inner, outer, tuning, tuning_of
         self._goals = goals(outer)
         self._matrices = (
             inner.matrix,
@@ -44,7 +52,8 @@ class Guesser:
             [[g.demand == c for c in inner.columns] for g in self._goals], float
         )
         self._supply = np.zeros((len(inner.rows), len(inner.columns), 0))
-        self._allowance = np.zeros((len(self._goals), len(outer.columns), 0))
+        self._tunings = [{**tuning}, *({**tuning, **own} for own in tuning_of.values())]
+        self._allowances = np.zeros((len(self._tunings), len(self._goals), len(outer.columns), 0))
         self._columns: list[tuple[Indices, Array, Array]] = []
 
         # An equality may be used in either direction, so it has two multipliers.
@@ -71,21 +80,30 @@ class Guesser:
     def add_samples(self, values: Mapping[Symbol, Array]) -> None:
         """Require the inequalities at these SNRs and inner parameters too."""
         size = len(next(iter(values.values())))
-        chosen = {
-            parameter: values[value] if value.is_Symbol else np.full(size, float(value))
-            for parameter, value in self._tuning.items()
-        }
         supply, is_defined = evaluate(self._matrices[0], values)
-        allowance, is_bounded = evaluate(self._matrices[1], {**values, **chosen})
-        self._supply = np.dstack([self._supply, supply[..., is_defined & is_bounded]])
-        self._allowance = np.dstack([self._allowance, allowance[..., is_defined & is_bounded]])
+        allowances = []
+        for tuning in self._tunings:
+            chosen = {
+                parameter: values[value] if value.is_Symbol else np.full(size, float(value))
+                for parameter, value in tuning.items()
+            }
+            allowance, is_bounded = evaluate(self._matrices[1], {**values, **chosen})
+            allowances.append(allowance)
+            is_defined = is_defined & is_bounded
+        self._supply = np.dstack([self._supply, supply[..., is_defined]])
+        self._allowances = np.append(self._allowances, np.array(allowances)[..., is_defined], -1)
         self._columns = [self._column(j) for j in range(len(self._inner.columns))]
+
+    def _allowance(self, j: int) -> Array:
+        """The goals' terms at the tuning that goes with an inner unknown."""
+        own = self._tuning_of.get(self._inner.columns[j], {})
+        return self._allowances[self._tunings.index({**self._tuning, **own})]
 
     def _column(self, j: int) -> tuple[Indices, Array, Array]:
         """The rows that hold an inner unknown, its terms there, and each goal's largest term."""
         rows = np.flatnonzero(self._supply[self._rows, j].any(axis=1))
         supply = self._signs[rows, None] * self._supply[self._rows[rows], j]
-        allowance = abs(self._allowance[:, self._is_allowed[:, j]]).max(axis=1, initial=0)
+        allowance = abs(self._allowance(j)[:, self._is_allowed[:, j]]).max(axis=1, initial=0)
         scale = np.maximum(abs(supply).max(axis=0, initial=_LEAST_SCALE), allowance)
         return rows, supply, np.maximum(scale, self._demand[:, j, None])
 
@@ -105,14 +123,20 @@ class Guesser:
         limit = next((limit for limit in _DENOMINATORS if _fits(x, limit)), _DENOMINATORS[1])
         images, multipliers = self._unpacked(x)
         net = multipliers @ (self._signs[:, None] * np.eye(len(self._inner.rows))[self._rows])
+        sums = {
+            target: image
+            for target, weights in zip(self._outer.columns, images, strict=True)
+            if (image := _rationals(self._inner.columns, weights, limit))
+        }
+        used = {(u, p) for t in sums for u in sums[t] for p in self._outer.parameters_of[t]}
         return Combination(
-            {
-                target: image
-                for target, weights in zip(self._outer.columns, images, strict=True)
-                if (image := _rationals(self._inner.columns, weights, limit))
-            },
+            sums,
             self._tuning,
             tuple(_rationals(range(len(factors)), factors, limit) for factors in net),
+            {
+                share: {p: value for p, value in own.items() if (share, p) in used}
+                for share, own in self._tuning_of.items()
+            },
         )
 
     def _converged(self) -> Array | None:
@@ -133,11 +157,12 @@ class Guesser:
             used, parts = multipliers[:, rows].any(axis=0), np.flatnonzero(images[:, j])
             shortfall = np.einsum("ik,kn->in", multipliers[:, rows[used]], supply[used])
             shortfall += demand[:, None]
-            shortfall -= np.einsum("t,itn->in", images[parts, j], self._allowance[:, parts])
+            allowed = self._allowance(j)
+            shortfall -= np.einsum("t,itn->in", images[parts, j], allowed[:, parts])
             for i, n in enumerate((shortfall / scale).argmax(axis=1)):
                 if shortfall[i, n] > 2 * GUESS_SLACK * scale[i, n]:
                     variables = np.append(self._image[is_allowed, j], self._multiplier[i, rows])
-                    allowance = self._allowance[i, is_allowed, n]
+                    allowance = allowed[i, is_allowed, n]
                     terms = np.append(allowance, -supply[:, n]) / scale[i, n]
                     self._add_row(variables, terms, demand[i] / scale[i, n])
                     added += 1

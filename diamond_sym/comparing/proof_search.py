@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,10 @@ from sympy.core.relational import Relational
 
 from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.arithmetic.terms import exact
-from diamond_sym.comparing.proof_guesser import Guesser
+from diamond_sym.comparing.proof_guesser import Guesser, Tuning
 from diamond_sym.comparing.proof_verifier import Cases, Certificate, Combination, Invalid, verify
 from diamond_sym.comparing.sampling import sample_levels, sample_positions, snrs_at, tuning_at
+from diamond_sym.compiler.normal.powers import sender_of
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.symbols import gamma, link_of, split_part, state_of, symbols_in
 from diamond_sym.numerics.arrays import Array
@@ -47,7 +48,7 @@ def certify(inner: Program, outer: Program, *, by_cases: bool = False) -> Certif
     """
     if not by_cases:
         return _combination(inner, outer, ())
-    links = map(gamma, inner.network.links)
+    links = map(gamma, inner.network.snrs)
     plans = [_comparisons(outer, inner), *([Ge(*pair)] for pair in combinations(links, 2))]
     found = (_cases(inner, outer, (), plan) for plan in plans if plan)
     return next(filter(None, found), Obstacle(_NO_COMBINATION))
@@ -87,8 +88,8 @@ def _combination(
 ) -> Combination | Obstacle:
     """One combination that holds wherever the conditions do."""
     obstacle, samples = Obstacle(_NO_COMBINATION), _samples(inner, conditions)
-    for tuning in _tunings(inner, outer):
-        guesser = Guesser(inner, outer, tuning)
+    for tuning, powers in product(_tunings(inner, outer), _powers(inner, outer)):
+        guesser = Guesser(inner, outer, tuning, powers)
         tried: list[Combination] = []
         guesser.add_samples(samples)
         while len(tried) < _RETRIES and (guess := guesser.guess()) and guess not in tried:
@@ -113,7 +114,7 @@ def _combination(
 def _samples(inner: Program, conditions: tuple[Basic, ...]) -> dict[Symbol, Array]:
     """SNRs and inner parameters within a case. Links that are off rule out the most."""
     rng, count = np.random.default_rng(0), _SAMPLES << len(conditions)
-    levels = sample_levels(rng, len(inner.network.links), count)
+    levels = sample_levels(rng, len(inner.network.snrs), count)
     levels[rng.random(levels.shape) < rng.choice([0, 0, 0.2, 0.5], count)] = -np.inf
     positions = sample_positions(rng, len(inner.tuning), count)
     values = snrs_at(inner.network, levels) | tuning_at(inner.tuning, positions)
@@ -123,22 +124,41 @@ def _samples(inner: Program, conditions: tuple[Basic, ...]) -> dict[Symbol, Arra
 
 def _witness(inner: Program, proof: Proof) -> dict[Symbol, Array]:
     """The sample at which the prover refuted a claim."""
-    levels = np.array([[proof.snr_db.get(link, 0.0)] for link in inner.network.links])
+    levels = np.array([[proof.snr_db.get(link, 0.0)] for link in inner.network.snrs])
     return snrs_at(inner.network, levels) | {
         parameter: np.array([proof.tuning.get(parameter.name, low)])
         for parameter, (low, _) in inner.tuning.items()
     }
 
 
-def _tunings(inner: Program, outer: Program) -> Iterator[Mapping[Symbol, Expr]]:
+def _tunings(inner: Program, outer: Program) -> Iterator[Tuning]:
     """Choices of the outer parameters: their inner twins, and the ends or middles of the ranges."""
-    ends, seen = outer.ranges, []
+    ends, seen = {**outer.ranges} | dict.fromkeys(outer.powers, (S.Zero, S.Zero)), []
     for twins in (_twins(inner, outer, by_name=True), _twins(inner, outer, by_name=False), {}):
         for share in (S.Zero, S.One, S.Half):
             tuning = {p: low + share * (high - low) for p, (low, high) in ends.items()} | twins
             if tuning not in seen:
                 seen.append(tuning)
                 yield tuning
+
+
+def _powers(inner: Program, outer: Program) -> Iterator[dict[Symbol, Tuning]]:
+    """For each inner share, the outer powers: a node has its inner power, or else none or 1."""
+    if not outer.powers:
+        yield {}
+        return
+    own = {
+        share: {sender_of(p, inner): p for p in inner.parameters_of[share] if p in inner.powers}
+        for share in inner.shares
+    }
+    senders = {p: sender_of(p, outer) for p in outer.tuning if p in outer.powers}
+    for default in (S.Zero, S.One)[not inner.powers :]:
+        yield {
+            share: {
+                p: x for p, node in senders.items() if (x := own[share].get(node, default)) != 0
+            }
+            for share in inner.shares
+        }
 
 
 def _twins(inner: Program, outer: Program, *, by_name: bool) -> dict[Symbol, Symbol]:
@@ -151,9 +171,9 @@ def _twins(inner: Program, outer: Program, *, by_name: bool) -> dict[Symbol, Sym
         name, role = [split_part(parameter)[0]], [links, states]
         return [*(name + role if by_name else role + name), parameter]
 
-    candidates = {parameter: traits(parameter, inner) for parameter in inner.tuning}
+    candidates = {p: traits(p, inner) for p in inner.tuning if p not in inner.powers}
     twins: dict[Symbol, Symbol] = {}
-    for parameter in outer.tuning if candidates else ():
+    for parameter in (p for p in outer.tuning if candidates and p not in outer.powers):
         wanted = traits(parameter, outer)
         likeness = {p: list(map(operator.eq, wanted, own)) for p, own in candidates.items()}
         best = max(likeness, key=likeness.__getitem__)

@@ -10,7 +10,7 @@ outer region is convex, so it holds the hull over inner tuning too.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from sympy import Add, Basic, Expr, Piecewise, Rational, S, Symbol
@@ -33,6 +33,8 @@ class Combination:
     """Each outer parameter as a number or as an inner parameter."""
     multipliers: tuple[Mapping[int, Rational], ...]
     """For each of `goals(outer)`, the factors of the inner rows, by their index."""
+    tuning_of: Mapping[Symbol, Mapping[Symbol, Expr]] = field(default_factory=dict)
+    """For an inner share, other values of split parameters in the time that it gives."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,9 @@ def verify(
             *verify(certificate.where_false, inner, outer, (*conditions, ~condition)),
         )
     _check_images(certificate, inner, outer)
-    _check_tuning(certificate, inner, outer)
+    for own in ({}, *certificate.tuning_of.values()):
+        _require(outer.split.issuperset(own), "a parameter that is not split has several values")
+        _check_tuning({**certificate.tuning, **own}, inner, outer)
     deductions = tuple(_deductions(certificate, inner, outer, conditions))
     return (VerifiedCase(conditions, certificate, deductions),)
 
@@ -129,18 +133,18 @@ def _check_images(combination: Combination, inner: Program, outer: Program) -> N
         _require(time == int(unknown in inner.shares), f"{unknown} is not charged its own time")
 
 
-def _check_tuning(combination: Combination, inner: Program, outer: Program) -> None:
+def _check_tuning(tuning: Mapping[Symbol, Expr], inner: Program, outer: Program) -> None:
     """Each outer parameter stays in its range, and has several values only if it is split."""
-    _require({*combination.tuning} == {*outer.ranges}, "the parameters are not the outer spec's")
+    _require({*tuning} == {*outer.ranges}, "the parameters are not the outer spec's")
     for parameter, (low, high) in outer.ranges.items():
-        value = combination.tuning[parameter]
+        value = tuning[parameter]
         _require(value in inner.ranges or value.is_number, f"{parameter} has no value")
         reached = inner.ranges.get(value, [value])
         _require(low <= min(reached) and max(reached) <= high, f"{parameter} leaves its range")
         _require(parameter in outer.split or value not in inner.split, f"{parameter} is not split")
     for entry in outer.matrix.entries if outer.tuning else ():
         try:
-            is_defined = is_finite(substitute(exact(entry), combination.tuning))
+            is_defined = is_finite(substitute(exact(entry), tuning))
         except (TypeError, ValueError):  # sympy refuses to compare what is not a real number
             is_defined = False
         _require(is_defined, "a coefficient is undefined at this tuning")
@@ -166,7 +170,8 @@ def _deductions(
                 for target, image in combination.images.items()
                 if unknown in image
             )
-            larger = substitute(Add(*charged), combination.tuning)
+            tuning = {**combination.tuning, **combination.tuning_of.get(unknown, {})}
+            larger = substitute(Add(*charged), tuning)
             gap = larger - smaller
             if gap.is_Rational and gap >= 0:
                 continue

@@ -42,7 +42,7 @@ class Comparison:
     """Two programs on one network. The inner's tuning is given, and the outer's is optimised."""
 
     def __init__(self, inner: Program, outer: Program) -> None:
-        self._pieces, self._links = presolve(inner), inner.network.links
+        self._pieces, self._links = presolve(inner), inner.network.snrs
         # As a protocol it is tuned without a certificate, which only a counterexample needs.
         self._outer = replace(outer, kind="inner") if outer.tuning else outer
         # A one-way converse says nothing of the other rate, so a sum that weighs it has no bound.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from sympy import Symbol
 
-from diamond_sym.compiler.program import Matrix
+from diamond_sym.compiler.program import Matrix, is_power
 from diamond_sym.model.body import Ranges
 from diamond_sym.model.network import Network
 from diamond_sym.model.symbols import gamma
@@ -50,14 +50,19 @@ def sample_positions(rng: Generator, dimensions: int, count: int) -> Array:
 
 def snrs_at(network: Network, levels: Array) -> dict[Symbol, Array]:
     """Each link's SNR as a ratio of powers."""
-    return dict(zip(map(gamma, network.links), 10 ** (levels / 10), strict=True))
+    return dict(zip(map(gamma, network.snrs), 10 ** (levels / 10), strict=True))
 
 
 def tuning_at(ranges: Ranges, positions: Array) -> dict[Symbol, Array]:
-    """Parameters from positions, crowded toward both ends: at 60 dB a share of 1e-6 matters."""
+    """Parameters from positions, crowded toward both ends: at 60 dB a share of 1e-6 matters.
+
+    A power runs from 0 to 1e6, and is 1 in the middle.
+    """
     to_end = (1 - abs(positions)) * np.exp(-12 * positions**4) / 2
     return {
-        parameter: np.where(side < 0, low + (high - low) * gap, high - (high - low) * gap)
+        parameter: np.where(side < 0, 2 * gap, np.exp(2 * side + 11.8 * side**5))
+        if is_power((low, high))
+        else np.where(side < 0, low + (high - low) * gap, high - (high - low) * gap)
         for (parameter, (low, high)), side, gap in zip(
             ranges.items(), positions, to_end, strict=True
         )

@@ -12,6 +12,7 @@ from diamond_sym.compiler.normal.curves import without_curves
 from diamond_sym.compiler.normal.implied_states import with_implied_states
 from diamond_sym.compiler.normal.leftover import without_constants
 from diamond_sym.compiler.normal.numbers import exact_number
+from diamond_sym.compiler.normal.powers import with_powers
 from diamond_sym.compiler.normal.ranges import with_finite_ranges, with_open_ends
 from diamond_sym.compiler.normal.rows import linear_rows
 from diamond_sym.compiler.normal.units import in_bits
@@ -25,6 +26,21 @@ from diamond_sym.model.time_dependence import leftover
 @lru_cache(maxsize=64)
 def lower(spec: Spec) -> Program:
     """The program of `spec` on `spec.network`. Each pass keeps the region exactly as it is."""
+    program = with_powers(with_named_time(spec), as_written(spec))
+    for normalise in (
+        _with_splits_checked,
+        without_curves,
+        without_conditions,
+        with_finite_ranges,
+        with_open_ends,
+    ):
+        program = normalise(program)
+    return program
+
+
+@lru_cache(maxsize=64)
+def with_named_time(spec: Spec) -> Program:
+    """The first passes, after which all time is in shares, each with its state if that is known."""
     program = as_written(spec)
     for normalise in (
         without_constants,
@@ -32,11 +48,6 @@ def lower(spec: Spec) -> Program:
         with_unknowns_as_time,
         in_bits,
         with_implied_states,
-        _with_splits_checked,
-        without_curves,
-        without_conditions,
-        with_finite_ranges,
-        with_open_ends,
     ):
         program = normalise(program)
     return program
@@ -59,7 +70,10 @@ def as_written(spec: Spec) -> Program:
         shares=(*spec.shares, *spare),
         ranges={parameter: ends for parameter, ends in ranges.items() if parameter in used},
         split=spec.split & used,
-        meanings={s: s for s in (*spec.unknowns, *(p for p in ranges if p in used))},
+        meanings={
+            s: s
+            for s in (*spec.unknowns, *filter(state_of, spare), *(p for p in ranges if p in used))
+        },
         parameters=tuple(parameter for parameter in ranges if parameter in used),
         uses={share: share for share in (*spec.shares, *spare)},
     )

@@ -19,9 +19,22 @@ from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import link_of, symbols_in
 from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import MOST_POWER
 
 IDLE = Symbol("idle")
 """Among the uses of time: that of which no row makes any."""
+
+
+def is_power(ends: tuple[float, float]) -> bool:
+    """Whether a range in `Program.tuning` is that of a power."""
+    return ends[1] == MOST_POWER
+
+
+def within(ends: tuple[float, float], fraction: Any) -> Any:
+    """The value some fraction of the way through a range. A power is 1 halfway, and 1e4 at most."""
+    if is_power(ends):
+        return ends[0] + (fraction / (1 - 0.99 * fraction)) ** 2
+    return ends[0] + (ends[1] - ends[0]) * fraction
 
 
 class Matrix:
@@ -89,7 +102,7 @@ class Program:
     """Linear rows over non-negative columns. The shares among the columns sum to 1.
 
     In the normal form, which `lower` gives, the rows have no constants, their numbers are exact
-    and scaled, and each parameter is free in a finite range.
+    and scaled, and each parameter is a power or is free in a finite range.
     """
 
     name: str
@@ -109,11 +122,14 @@ class Program:
     uses: Mapping[Symbol, Expr]
     """Likewise the time of each state or mode, that which is unnamed, and that which is `IDLE`."""
     open_ends: tuple[OpenEnd, ...] = ()
+    powers: frozenset[Symbol] = frozenset()
+    """The split parameters that have no upper limit, because a row charges for them."""
 
     @cached_property
     def tuning(self) -> Ranges:
         """The range in which each parameter is searched."""
         ends = {p: [float(low), float(high)] for p, (low, high) in self.ranges.items()}
+        ends |= {power: [0.0, MOST_POWER] for power in self.powers if power in ends}
         for end in self.open_ends:
             ends[end.parameter][end.is_upper] = end.inside
         return {parameter: (low, high) for parameter, (low, high) in ends.items()}

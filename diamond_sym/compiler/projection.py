@@ -12,7 +12,7 @@ from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Constraint, Row
 from diamond_sym.model.errors import LimitError, SpecError
 from diamond_sym.model.spec import NetworkLike, Spec
-from diamond_sym.model.symbols import RATES, R_a, R_b
+from diamond_sym.model.symbols import RATES, R_a, R_b, is_share
 from diamond_sym.proving.prover import is_proved
 
 
@@ -36,7 +36,7 @@ def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:
     except (LimitError, SpecError) as error:
         raise type(error)(f"{spec.name}: {error}") from None
     rows.sort(key=lambda row: (R_a in row.terms) + 2 * (R_b in row.terms) or 4)
-    constraints = [_as_constraint(row) for row in rows]
+    constraints = [as_constraint(row) for row in rows]
     used = set().union(*(constraint.symbols for constraint in constraints))
     if not _gains_from_time(rows, ranges):
         spare = (share for share in program.shares if share not in used)
@@ -48,14 +48,15 @@ def eliminate(spec: Spec, network: NetworkLike | None = None) -> Spec:
     )
 
 
-def _as_constraint(row: Row) -> Constraint:
-    """What a row bounds goes on the left: its rates, or else its time shares."""
+def as_constraint(row: Row) -> Constraint:
+    """What a row bounds goes on the left: its rates, else its flows, or else its time shares."""
     terms = dict(row.terms)
     constant = terms.pop(S.One, S.Zero)
     is_minus = {u: c.could_extract_minus_sign() for u, c in terms.items()}
     left = [rate for rate in RATES.values() if rate in terms]
     if not any(is_minus[rate] for rate in left):
         left = [unknown for unknown in terms if is_minus[unknown]]
+        left = [unknown for unknown in left if not is_share(unknown)] or left
     smaller = Add(*(-terms[unknown] * unknown for unknown in left if is_minus[unknown]))
     larger = Add(*(c * u for u, c in terms.items() if not (u in left and is_minus[u])))
     if smaller == 0 and constant.could_extract_minus_sign():

@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr, S
 
 from diamond_sym.compiler.covering import DEMANDS, Covering
-from diamond_sym.compiler.program import Matrix
+from diamond_sym.compiler.program import Matrix, within
 from diamond_sym.model.body import Ranges
 from diamond_sym.model.symbols import symbols_in
 from diamond_sym.numerics.arrays import Array
@@ -53,7 +53,7 @@ def without_redundancy(covering: Covering) -> Covering:
 def _sampled(matrix: Matrix, tuning: Ranges) -> Array:
     rng = np.random.default_rng(0)
     values = {
-        symbol: rng.uniform(*tuning[symbol], _SAMPLES)
+        symbol: within(tuning[symbol], rng.random(_SAMPLES))
         if symbol in tuning
         else 10 ** rng.uniform(-3, 3, _SAMPLES)
         for symbol in matrix.formulas.symbols

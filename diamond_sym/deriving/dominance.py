@@ -9,7 +9,8 @@ from functools import cache, cached_property
 from diamond_sym.deriving.cutset import cut_capacity
 from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import Arc, Cut, Network, State
+from diamond_sym.model.links import Arc
+from diamond_sym.model.network import Cut, Network, State
 from diamond_sym.model.spec import NetworkLike
 from diamond_sym.proving.proof import Proof, Verdict
 from diamond_sym.proving.prover import prove

@@ -14,13 +14,15 @@ from sympy import Basic, Indexed, IndexedBase, Interval, Symbol
 from diamond_sym.model.constraint import Constraint, as_constraints
 from diamond_sym.model.errors import InputError, SpecError
 from diamond_sym.model.intake import name_of, named_apart, require_continuous, written_out
-from diamond_sym.model.network import Network, link_name
+from diamond_sym.model.links import is_directed, link_name
+from diamond_sym.model.network import Network
 from diamond_sym.model.symbols import (
     F,
     R_a,
     R_b,
     canonical,
     flow_of,
+    gamma,
     in_state,
     is_own,
     is_share,
@@ -54,6 +56,21 @@ class Body:
     def shares(self) -> tuple[Symbol, ...]:
         """The unknowns that are time shares."""
         return tuple(symbol for symbol in self.unknowns if is_share(symbol))
+
+    @cached_property
+    def snrs(self) -> frozenset[str]:
+        """The links, and the directions of links, whose SNRs the constraints hold."""
+        used = set().union(*(row.symbols for row in self.constraints))
+        return frozenset(filter(None, map(link_of, used)))
+
+    def on(self, network: Network) -> Body:
+        """This body where other links are directed. A reciprocal link's two SNRs become one."""
+        names = {name: network.link(name[0], name[-1]) for name in filter(is_directed, self.snrs)}
+        merged = {gamma(old): gamma(new) for old, new in names.items() if new != old}
+        if not merged and network == self.network:
+            return self
+        rows = tuple(row.substitute(merged) for row in self.constraints)
+        return replace(self, network=network, constraints=rows)
 
     def row_name(self, index: int) -> str:
         """A constraint's label, else its line, else its position."""
@@ -148,9 +165,9 @@ def _resolve(symbol: Symbol, network: Network) -> Symbol:
     if flow := flow_of(symbol):
         link = link_name(flow.sender + flow.receiver)
         symbol = with_part(F(flow.sender, flow.receiver, network.state(flow.state)), part)
-    if link and link not in network.links:
+    if link and link_name(link) not in network.links:
         raise InputError(
-            f"{symbol} uses link {link}, which network {network} lacks. "
+            f"{symbol} uses link {link_name(link)}, which network {network} lacks. "
             f"Its links are {', '.join(network.links)}."
         )
     return canonical(symbol)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +12,8 @@ from sympy import Add, Expr, Max, Min, Piecewise, Symbol
 from diamond_sym.model.body import Body, read_body
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import NODES, TERMINALS, Network
+from diamond_sym.model.links import NODES, TERMINALS
+from diamond_sym.model.network import Network
 from diamond_sym.model.symbols import (
     RATES,
     F,
@@ -19,6 +21,8 @@ from diamond_sym.model.symbols import (
     gamma,
     in_state,
     link_of,
+    power,
+    power_of,
     split_part,
     state_of,
     symbols_in,
@@ -40,17 +44,25 @@ def swap_of(one: str, other: str) -> Swap:
 
 def mirrored(original: Body, swap: Swap) -> Body:
     """A body with two nodes swapped."""
-    used = set().union(*(row.symbols for row in original.constraints))
+    network, states = swapped_network(original.network, swap), original.network.states
+    used = set(original.tuning).union(*(row.symbols for row in original.constraints))
     images = {symbol: _swapped(symbol, swap, original.network) for symbol in used}
+    for symbol, (_, high) in original.tuning.items():
+        if (whose := power_of(symbol)) and high == math.inf and whose[1] <= len(states):
+            state = network.state("".join(states[whose[1] - 1].transmitters).translate(swap))
+            image = power(whose[0].translate(swap), state.number, whose[2])
+            images[symbol] = with_part(image, split_part(symbol)[1])
     rows = [row.substitute(images) for row in original.constraints]
     rows = [replace(row, label=row.label and f"{row.label}, mirrored") for row in rows]
-    network = swapped_network(original.network, swap)
-    return read_body("the mirror", network, rows, original.tuning, original.split)
+    tuning = {images[parameter]: ends for parameter, ends in original.tuning.items()}
+    return read_body("the mirror", network, rows, tuning, map(images.get, original.split))
 
 
 def swapped_network(network: Network, swap: Swap) -> Network:
     """A network with two nodes swapped."""
-    return Network(link.translate(swap) for link in network.links)
+    return Network(link.translate(swap) for link in network.snrs).in_full_duplex(
+        network.is_full_duplex
+    )
 
 
 def _swapped(symbol: Symbol, swap: Swap, network: Network) -> Symbol:

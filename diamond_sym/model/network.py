@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import combinations
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from diamond_sym.model.errors import InputError, LimitError, unknown_name
-
-MAX_RELAYS = 8
-TERMINALS = ("a", "b")
-NODES = (*TERMINALS, *(str(relay) for relay in range(1, MAX_RELAYS + 1)))
-
-ONE_WAY_LINK = r"[sd]r\d*|r\d*[sd]|sd|ds"
-_ORNAMENT = r"^(\\?gamma|γ|snr)|[\s_{}$-]"
+from diamond_sym.model.links import (
+    MAX_RELAYS,
+    NODES,
+    TERMINALS,
+    Arc,
+    arcs_of,
+    directed_name,
+    distinct_links,
+    in_order,
+    is_directed,
+    is_link,
+    link_name,
+    paired,
+)
 
 NAMED_NETWORKS = {
     "diamond": "a1,b1,a2,b2",
@@ -28,15 +34,7 @@ NAMED_NETWORKS = {
 # Who transmits in the paper's states 1 to 14, with its two relays written x and y.
 _PAPER_STATES = "ay ax a axy by bx b bxy aby abx x y xy ab"
 
-Arc = tuple[str, str]
-"""A link with a direction: (transmitter, listener)."""
-
 _Member = TypeVar("_Member")
-
-
-def in_order(nodes: Iterable[str]) -> tuple[str, ...]:
-    """Terminals first, then relays by number."""
-    return tuple(sorted(nodes, key=NODES.index))
 
 
 def linked(sets: Iterable[set[_Member]]) -> list[set[_Member]]:
@@ -48,55 +46,10 @@ def linked(sets: Iterable[set[_Member]]) -> list[set[_Member]]:
     return groups
 
 
-def link_name(text: str, *, one_way: bool = False) -> str:
-    """The one name of a link: `1a`, `A-1` and `γ_a1` are all `a1`.
-
-    With `one_way`, the nodes may be a source, a relay and a destination: `sr`, `r2d` and `sd` are
-    `a1`, `b2` and `ab`. That is not the default, since a table's `sd` is a standard deviation.
-    """
-    plain = unicodedata.normalize("NFKC", str(text)).strip().lower()
-    ends = re.sub(_ORNAMENT, "", plain)
-    if one_way and re.fullmatch(ONE_WAY_LINK, ends):
-        ends = re.sub(r"r(?!\d)", "1", ends).translate(str.maketrans("sd", "ab", "r"))
-    else:
-        ends = re.sub(rf"{_ORNAMENT}|r(?=_?\d)", "", plain)
-    if re.fullmatch(r"[ab](9|[1-9]\d+)|9[ab1-8]|[1-8]9", ends):
-        raise LimitError(
-            f"link {text!r}: the limit is {MAX_RELAYS} relays, numbered 1 to {MAX_RELAYS}."
-        )
-    if len(ends) == 2 and ends[0] != ends[1] and set(ends) <= set(NODES):
-        return "".join(in_order(ends))
-    lookalike = "".join(dict.fromkeys(ends.translate(str.maketrans("liz", "112"))))
-    guess = (
-        f" Did you mean {link_name(lookalike)!r}?"
-        if lookalike != ends and is_link(lookalike)
-        else ""
-    )
-    raise InputError(
-        f"unknown link {text!r}.{guess} A link joins two of the nodes a, b, 1, 2, ..., "
-        f"as in a1, b2, ab or 12{', or is sr, rd or sd' * one_way}."
-    )
-
-
-def is_link(text: str) -> bool:
-    """Whether `text` names a link."""
-    try:
-        link_name(text)
-    except (InputError, LimitError):
-        return False
-    return True
-
-
-def distinct_links(names: Iterable[str]) -> list[str]:
-    """The links' own names, in the order given. A link may be given once."""
-    typed: dict[str, str] = {}
-    for name in names:
-        link = link_name(name, one_way=True)
-        if link in typed:
-            spellings = "" if typed[link] == name else f", as {typed[link]!r} and {name!r}"
-            raise InputError(f"link {link} is given twice{spellings}. Give each link once.")
-        typed[link] = name
-    return list(typed)
+def snr_along(arc: Arc, directed: frozenset[str]) -> str:
+    """The name of the SNR from a transmitter to a listener, where these links are directed."""
+    link = "".join(in_order(arc))
+    return directed_name(arc) if link in directed else link
 
 
 def transmitters_named(name: str | Iterable[str]) -> tuple[str, ...]:
@@ -124,6 +77,16 @@ class State:
     listeners: tuple[str, ...]
     live: tuple[Arc, ...]
     """The links that run from a transmitter to a listener."""
+    directed: frozenset[str] = field(default=frozenset(), repr=False)
+    """The network's links whose two directions differ."""
+
+    def __str__(self) -> str:
+        verb = "transmit" if len(self.transmitters) > 1 else "transmits"
+        return f"state {self.number} ({' '.join(self.transmitters)} {verb})"
+
+    def link(self, sender: str, listener: str) -> str:
+        """The name of the SNR from one node to another, as `gamma` takes it."""
+        return snr_along((sender, listener), self.directed)
 
 
 @dataclass(frozen=True)
@@ -155,9 +118,10 @@ class Cut:
 
 @dataclass(frozen=True, init=False)
 class Network:
-    """Terminals `a` and `b`, relays `1`, `2`, ..., and reciprocal links between them.
+    """Terminals `a` and `b`, relays `1`, `2`, ..., and the links between them.
 
     Give a name (`diamond`, `direct-link`, `interfering`, `diamond-N`) or links (`"a1,12,b2"`).
+    A link is reciprocal unless both its directions are listed, as in `"a_to_1,1_to_a,b1"`.
 
     >>> import diamond_sym as ds
     >>> ds.Network("diamond").relays
@@ -165,10 +129,16 @@ class Network:
     """
 
     links: tuple[str, ...]
+    """The pairs of nodes that are joined."""
+    directed: frozenset[str] = frozenset()
+    """The links that have an SNR for each direction."""
+    is_full_duplex: bool = False
+    """Whether it has one state, in which all nodes transmit and listen. A spec's model says so."""
 
     def __init__(self, links: str | Iterable[str] | Network) -> None:
         if isinstance(links, Network):
-            links = links.links
+            vars(self).update(vars(links))
+            return
         names = distinct_links(_links_in(links) if isinstance(links, str) else links)
         for terminal in TERMINALS:
             if not any(terminal in link for link in names):
@@ -176,22 +146,48 @@ class Network:
                     f"no link reaches terminal {terminal} in {','.join(names) or 'an empty list'}. "
                     f"Add one, such as {terminal}1."
                 )
-        object.__setattr__(self, "links", tuple(sorted(names, key=_link_order)))
+        vars(self).update(
+            links=tuple(sorted({*map(link_name, names)}, key=_link_order)),
+            directed=frozenset(map(link_name, filter(is_directed, paired(dict.fromkeys(names))))),
+        )
 
     def __str__(self) -> str:
         return self.name
 
     def __repr__(self) -> str:
-        return f"Network({self.name!r})"
+        return f"Network({self.name!r})" + ".in_full_duplex()" * self.is_full_duplex
 
     @property
     def name(self) -> str:
         """The network's usual name, or else its links."""
-        listed = ",".join(self.links)
+        listed = ",".join(self.snrs)
         for name in (*NAMED_NETWORKS, f"diamond-{len(self.relays) or 1}"):
             if listed == ",".join(_links_in(name)):
                 return name
         return listed
+
+    @cached_property
+    def snrs(self) -> tuple[str, ...]:
+        """The names of a channel's SNRs: one for a reciprocal link, and two for a directed one."""
+        names = (self.link(*arc) for link in self.links for arc in arcs_of(link))
+        return tuple(dict.fromkeys(names))
+
+    def link(self, sender: str, listener: str) -> str:
+        """The name of the SNR from one node to another, as `gamma` takes it."""
+        return snr_along((str(sender), str(listener)), self.directed)
+
+    def with_directed(self, links: Iterable[str]) -> Network:
+        """This network with these of its links directed, and the others reciprocal."""
+        return self._changed(directed=frozenset(map(link_name, links)).intersection(self.links))
+
+    def in_full_duplex(self, is_full_duplex: bool = True) -> Network:
+        """This network with nodes that transmit and listen at once, or with nodes that do not."""
+        return self._changed(is_full_duplex=is_full_duplex)
+
+    def _changed(self, **changes: Any) -> Network:
+        new = object.__new__(Network)
+        vars(new).update({name: getattr(self, name) for name in self.__match_args__}, **changes)
+        return self if new == self else new
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
@@ -229,6 +225,13 @@ class Network:
 
     def state(self, name: int | str | Iterable[str]) -> State:
         """The state with this number, or with these transmitters."""
+        if self.is_full_duplex and (
+            name if isinstance(name, int) else {*transmitters_named(name)}
+        ) not in (1, {*self.nodes}):
+            raise InputError(
+                "in full duplex there is only state 1, in which all nodes transmit and listen. "
+                "Leave out the time shares."
+            )
         if isinstance(name, int):
             if 1 <= name <= len(self.states):
                 return self.states[name - 1]
@@ -273,19 +276,22 @@ def _link_order(link: str) -> tuple[int, str]:
 
 @cache
 def _states(network: Network) -> tuple[State, ...]:
-    nodes = network.nodes
+    nodes, directed = network.nodes, network.directed
+    arcs = [arc for link in network.links for arc in arcs_of(link)]
+    if network.is_full_duplex:
+        return (State(1, nodes, nodes, tuple(arcs), directed),)
     groups: Iterable[Iterable[str]]
     if len(network.relays) == 2:
         groups = _PAPER_STATES.translate(str.maketrans("xy", "".join(network.relays))).split()
     else:
         groups = (group for size in range(1, len(nodes)) for group in combinations(nodes, size))
-    arcs = [arc for one, other in map(tuple, network.links) for arc in ((one, other), (other, one))]
     return tuple(
         State(
             number,
             tuple(group),
             tuple(node for node in nodes if node not in group),
             tuple(arc for arc in arcs if arc[0] in group and arc[1] not in group),
+            directed,
         )
         for number, group in enumerate(groups, start=1)
     )

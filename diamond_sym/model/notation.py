@@ -33,6 +33,7 @@ from sympy.logic.boolalg import BooleanFunction
 
 from diamond_sym.model.capacity import UpperBound
 from diamond_sym.model.constraint import Constraint
+from diamond_sym.model.links import link_name
 from diamond_sym.model.operators import LOGIC
 from diamond_sym.model.symbols import is_share, link_of, symbol_order, symbols_in
 
@@ -251,7 +252,8 @@ def _is_indicator(term: Basic) -> bool:
 def _symbol_key(symbol: Symbol) -> tuple[int, Any]:
     """`symbol_order`, and then the SNRs as the paper has them: a1, a2, b1, b2, ab, 12."""
     if link := link_of(symbol):
-        return _SNR, (link[0].isdigit(), link == "ab", link)
+        ends = link_name(link)
+        return _SNR, (ends[0].isdigit(), ends == "ab", ends, link[0] != ends[0])
     return symbol_order(symbol)
 
 

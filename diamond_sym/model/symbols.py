@@ -17,7 +17,8 @@ from typing import NamedTuple
 from sympy import Basic, Indexed, Piecewise, Symbol
 
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import NODES, State, is_link, link_name, transmitters_named
+from diamond_sym.model.links import NODES, directed_name, is_link, snr_name
+from diamond_sym.model.network import State, transmitters_named
 
 StateName = int | str | State | Iterable[str]
 """A state's number, or its transmitters as in `"a b 2"`."""
@@ -74,19 +75,34 @@ def F(sender: str | int, receiver: str | int, state: StateName) -> Symbol:
     return Symbol(f"F_{{{','.join(ends)}}}^{_state_text(state)}")
 
 
-def gamma(link: str | int) -> Symbol:
-    """The SNR of a link, as a ratio of powers.
+def gamma(link: str | int, listener: str | int | None = None) -> Symbol:
+    """The SNR of a link, as a ratio of powers, or with two nodes that from one to the other.
+
+    Where a link is reciprocal, both its directions stand for its one SNR.
 
     >>> import diamond_sym as ds
     >>> ds.gamma("a1") == ds.gamma("1a")
     True
+    >>> ds.gamma("1", "a")
+    gamma_1_to_a
     """
-    return _gamma(str(link))
+    return _gamma(str(link) if listener is None else directed_name([str(link), str(listener)]))
+
+
+def power(node: str, state: int, number: int = 1) -> Symbol:
+    """The power of a node in a state. Further uses of one state are numbered from 2."""
+    return Symbol(f"p_{node}_{state}" + f"_{number}" * (number > 1))
+
+
+def power_of(symbol: Symbol) -> tuple[str, int, int] | None:
+    """The arguments with which `power` gives a symbol's name, or None."""
+    match = re.fullmatch(r"p_([ab1-8])_([1-9]\d*)(?:_([1-9]\d*))?", split_part(symbol)[0])
+    return (match[1], int(match[2]), int(match[3] or 1)) if match else None
 
 
 @lru_cache(maxsize=1024)
 def _gamma(link: str) -> Symbol:
-    return Symbol(f"gamma_{link_name(link)}", nonnegative=True)
+    return Symbol(f"gamma_{snr_name(link)}", nonnegative=True)
 
 
 @lru_cache(maxsize=4096)
@@ -132,9 +148,9 @@ def flow_of(symbol: Symbol) -> Flow | None:
 
 @lru_cache(maxsize=4096)
 def link_of(symbol: Symbol) -> str | None:
-    """The link of which `symbol` is the SNR, or None."""
-    match = re.fullmatch(r"gamma_(..)", symbol.name)
-    return link_name(match[1]) if match and is_link(match[1]) else None
+    """The link, or the direction of one, of which `symbol` is the SNR. Else None."""
+    match = re.fullmatch(r"gamma_(..|._to_.)", symbol.name)
+    return snr_name(match[1]) if match and is_link(match[1]) else None
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ from sympy import Add, Basic, Expr, Max, Min, Piecewise, S, Symbol
 
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.network import Network
-from diamond_sym.model.symbols import LEFTOVER, is_share, link_of, state_of, symbols_in
+from diamond_sym.model.symbols import LEFTOVER, is_share, link_of, mu, state_of, symbols_in
 
 
 def leftover(
@@ -19,10 +19,13 @@ def leftover(
 
     Rows leave time over if they name no state, or if they measure time against a constant, as
     `1 - mu(1)` and `mu(1) <= 1/2` do. Where all states are named, such time can only be idle.
+    In full duplex, rows that name no share are about the one state.
     """
     known, shares = frozenset(unknowns), set(filter(is_share, unknowns))
     if LEFTOVER in shares:
         return ()
+    if network.is_full_duplex and not shares:
+        return (mu(1),)
     fixing = [
         row
         for row in rows

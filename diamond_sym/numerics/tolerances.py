@@ -58,6 +58,8 @@ TINY = 1e-300
 
 ALMOST_OFF = 1e-60
 """The SNR that stands for zero where a formula has only a limit: -300 dB, squared."""
+MOST_POWER = 1e40
+"""Absolute. Stands for no limit on a power: it lifts an SNR of -300 dB to 100 dB."""
 NEAR_END = 1e-9
 """The part of a range, from an open end, within which a limit must have been reached."""
 NEXT_TO_ZERO = 1e-30

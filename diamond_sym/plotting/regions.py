@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from diamond_sym.files.writing import PathLike
 from diamond_sym.model.channel import OFF, Channel
 from diamond_sym.model.errors import InputError
+from diamond_sym.model.links import snr_in_latex
 from diamond_sym.plotting import style
 from diamond_sym.solving.region import Region
 
@@ -37,15 +38,17 @@ def plot_regions(
     Args:
         regions: The regions. A mapping gives them other names in the legend.
         path: A `.png`, `.pdf` or `.svg` file.
-        title: By default the SNRs, if all regions are on one channel. `""` leaves it out.
+        title: By default the model and the SNRs that all regions share. `""` leaves it out.
         styles: For each region, properties of its `Line2D` that replace the default ones.
     """
     names, shown = _named(regions)
     changes = [{}] * len(shown) if styles is None else list(styles)
     if len(changes) != len(shown):
         raise InputError(f"there are {len(shown)} regions and {len(changes)} styles.")
+    model, *other_models = {region.model for region in shown}
+    unit = model.unit if all(m.unit == model.unit for m in other_models) else "bits per channel use"
     with style.journal_style():
-        axes = _rate_axes(max(r.max_ra for r in shown), max(r.max_rb for r in shown))
+        axes = _rate_axes(max(r.max_ra for r in shown), max(r.max_rb for r in shown), unit)
         curves = [
             _draw(axes, region, (i + 0.5) / len(shown), style.line_style(i) | dict(changes[i]))
             for i, region in enumerate(shown)
@@ -53,8 +56,10 @@ def plot_regions(
         style.add_legend(axes, curves, names)
         if title is not None:
             style.set_plain(axes.title, title)
-        elif len({region.channel for region in shown}) == 1:
-            axes.set_title(_snrs(shown[0].channel))
+        else:
+            lines = [f"Model {model}"] * bool(model and not other_models)
+            lines += [_snrs(shown[0].channel)] * (len({region.channel for region in shown}) == 1)
+            axes.set_title("\n".join(lines))
     assert isinstance(axes.figure, Figure)
     if path is not None:
         style.save(axes.figure, path)
@@ -64,7 +69,7 @@ def plot_regions(
 def _named(
     regions: Region | Iterable[Region] | Mapping[str, Region],
 ) -> tuple[list[str], list[Region]]:
-    """The names for the legend, and the regions. One name on two channels says its channel."""
+    """The names for the legend, and the regions."""
     if isinstance(regions, Mapping):
         names, shown = list(map(str, regions)), list(regions.values())
     else:
@@ -72,15 +77,17 @@ def _named(
         names = []
     if not shown or not all(isinstance(region, Region) for region in shown):
         raise InputError("give one or more regions to plot, as `region(spec, channel)` returns.")
-    return names or [
-        f"{region.name} ({region.channel})"
-        if any(other.name == region.name and other.channel != region.channel for other in shown)
-        else region.name
-        for region in shown
-    ], shown
+    return names or [_name(region, shown) for region in shown], shown
 
 
-def _rate_axes(max_ra: float, max_rb: float) -> Axes:
+def _name(region: Region, among: list[Region]) -> str:
+    """One name on two channels says its channel, and among several models each says its own."""
+    is_twice = any(other.name == region.name and other.channel != region.channel for other in among)
+    is_mixed = any(other.model != region.model for other in among)
+    return region.name + f" ({region.channel})" * is_twice + region.model.aside * is_mixed
+
+
+def _rate_axes(max_ra: float, max_rb: float, unit: str) -> Axes:
     """Axes on a new figure that hold these rates, with one scale and one tick step."""
     longest = _ROOM * max(max_ra, max_rb) or 1.0
     width, height = (max(_ROOM * rate / longest, _LEAST_ASPECT) for rate in (max_ra, max_rb))
@@ -90,7 +97,7 @@ def _rate_axes(max_ra: float, max_rb: float) -> Axes:
     axes.set(xlim=(0, width * longest), ylim=(0, height * longest), aspect="equal")
     step = np.diff(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, longest))[0]
     power = 0 if 0.01 <= longest < 1e4 else math.floor(math.log10(longest))
-    unit = f"$10^{{{power}}}$ {style.RATE_UNIT}" if power else style.RATE_UNIT
+    unit = f"$10^{{{power}}}$ {unit}" if power else unit
     for axis, rate in ((axes.xaxis, "R_a"), (axes.yaxis, "R_b")):
         axis.set_major_locator(MultipleLocator(step))
         axis.set_major_formatter(lambda value, _: f"{value / 10**power:g}")
@@ -120,8 +127,9 @@ def _draw(axes: Axes, region: Region, phase: float, look: dict[str, Any]) -> Lin
 def _snrs(channel: Channel) -> str:
     """The SNRs in the paper's notation."""
     links = [
-        rf"$\gamma_{{{link}}}$ " + ("off" if level == OFF else f"= {level:.4g}".replace("-", "−"))
+        f"${snr_in_latex(link)}$ " + ("off" if level == OFF else f"= {level:.4g}".replace("-", "−"))
         for link, level in channel.snr_db.items()
     ]
-    lines = (links[i : i + _LINKS_IN_A_LINE] for i in range(0, len(links), _LINKS_IN_A_LINE))
+    count = _LINKS_IN_A_LINE - bool(channel.network.directed)
+    lines = (links[i : i + count] for i in range(0, len(links), count))
     return ",\n".join(map(", ".join, lines)) + " (dB)"

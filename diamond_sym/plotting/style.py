@@ -26,7 +26,6 @@ from diamond_sym.files.writing import PathLike, replacing
 from diamond_sym.model.errors import OutputError
 
 COLUMN_WIDTH = 3.5  # inches, as in a two-column journal
-RATE_UNIT = "bits per complex channel use"
 
 _BORDER = 0.05  # inches
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diamond_sym.model.channel import OFF
+from diamond_sym.model.links import snr_in_latex
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.sweeping.disk_columns import DiskColumns
 from diamond_sym.sweeping.sources import Grid, Source
@@ -39,7 +40,7 @@ def layout_of(source: Source) -> Layout | None:
     if isinstance(source, Grid):
         return _of_grid(source)
     if isinstance(source, ChannelTable) and source.count <= _LONGEST_SEARCHED:
-        return _of_table(next(source.chunks(source.count)), source.network.links)
+        return _of_table(next(source.chunks(source.count)), source.network.snrs)
     return None
 
 
@@ -86,4 +87,4 @@ def _of_table(levels: Array, links: Sequence[str]) -> Layout | None:
 
 
 def _label(links: Sequence[str]) -> str:
-    return "$" + " = ".join(rf"\gamma_{{{link}}}" for link in links) + "$ (dB)"
+    return "$" + " = ".join(map(snr_in_latex, links)) + "$ (dB)"

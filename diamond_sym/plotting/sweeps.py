@@ -15,12 +15,12 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from diamond_sym.model.assumptions import Model, ModelLike
 from diamond_sym.model.spec import Kind
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import RATE_ACCURACY
 from diamond_sym.plotting.style import (
     COLUMN_WIDTH,
-    RATE_UNIT,
     JournalFigure,
     add_legend,
     journal_style,
@@ -37,16 +37,24 @@ _CDF_STEPS = 2000
 
 
 def plot_sweep(
-    source: Source, rates: DiskColumns, specs: Mapping[str, Kind], quantity: str
+    source: Source,
+    rates: DiskColumns,
+    specs: Mapping[str, Kind],
+    quantity: str,
+    model: ModelLike = None,
 ) -> Figure:
     """The rates of `specs`, which are the columns of `rates`, over the channels of `source`."""
     quantity = re.sub(r"R_[ab]", r"$\g<0>$", quantity)
-    label, layout = f"{quantity} ({RATE_UNIT})", layout_of(source)
+    model = Model(model)
+    label, layout = f"{quantity} ({model.unit})", layout_of(source)
     with journal_style():
         if layout and len(layout.ticks) == 2:
-            return _maps(layout, layout.pick(rates), specs, quantity)
+            figure = _maps(layout, layout.pick(rates), specs, f"{quantity}\n({model.unit})")
+            if model:
+                figure.suptitle(f"Model {model}", fontsize="medium")
+            return figure
         figure = JournalFigure(figsize=(COLUMN_WIDTH, 2.7))
-        axes = figure.add_subplot()
+        axes = figure.add_subplot(title=f"Model {model}" if model else "")
         if layout:
             _curves(axes, layout, layout.pick(rates), label)
         elif isinstance(source, ChannelTable) and source.count <= _NAMED_ROWS:
@@ -93,7 +101,7 @@ def _marked(index: int, curves: int, points: int) -> dict[str, Any]:
     return line_style(index) | {"markevery": (0.15 * index / curves, 0.15) if points > 16 else 1}
 
 
-def _maps(layout: Layout, rates: Array, specs: Mapping[str, Kind], quantity: str) -> Figure:
+def _maps(layout: Layout, rates: Array, specs: Mapping[str, Kind], label: str) -> Figure:
     """A heat map for each spec on one scale and, where protocols compete, a map of the best."""
     is_protocol = [kind == "inner" for kind in specs.values()]
     count = len(specs) + (sum(is_protocol) > 1)
@@ -108,7 +116,7 @@ def _maps(layout: Layout, rates: Array, specs: Mapping[str, Kind], quantity: str
     for panel, name, heat in zip(panels, specs, rates, strict=False):
         mesh = panel.pcolormesh(*layout.ticks, heat.T, norm=scale, rasterized=True)
         set_plain(panel.title, name)
-    figure.colorbar(mesh, ax=panels, label=f"{quantity}\n({RATE_UNIT})", aspect=20 * rows)
+    figure.colorbar(mesh, ax=panels, label=label, aspect=20 * rows)
     if count > len(specs):
         _best(panels[-1], layout, rates[is_protocol], list(compress(specs, is_protocol)))
     for panel in panels:

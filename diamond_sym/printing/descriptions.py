@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from sympy import Basic, Eq, Float, Le, Symbol, symbols
 
+from diamond_sym.model.assumptions import AVERAGE_POWER, FULL_DUPLEX, REAL
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.channel import OFF
 from diamond_sym.model.network import Network
@@ -23,6 +24,7 @@ from diamond_sym.model.symbols import (
     gamma,
     link_of,
     mu,
+    power_of,
     split_part,
     state_of,
     symbols_in,
@@ -45,6 +47,11 @@ _VERDICTS = {
 }
 
 
+def heading(spec: Spec) -> str:
+    """What a spec is, in one line of plain text."""
+    return f"{spec.name}: {spec.kind} bound on network {spec.network}{spec.model.aside}"
+
+
 def describe_spec(spec: Spec, markup: Markup) -> list[str]:
     """A heading, the constraints with all that they imply, and what the notation means."""
     spec.network.require_at_most(MAX_RELAYS, "printing a spec")
@@ -55,11 +62,11 @@ def describe_spec(spec: Spec, markup: Markup) -> list[str]:
             for i, row in enumerate(spec.constraints)
         ),
         tuning_rows(spec, markup),
-        [Equation(markup.notation.word("time shares"), name="time shares")],
+        [Equation(markup.notation.word("time shares"), name="time shares")]
+        * bool(spec.shares or not spec.network.is_full_duplex),
     )
-    heading = [f"{spec.name}: {spec.kind} bound on network {spec.network}", spec.summary]
     return [
-        markup.paragraph(*map(markup.text, filter(None, heading))),
+        markup.paragraph(*map(markup.text, filter(None, [heading(spec), spec.summary]))),
         markup.equations(rows, spec),
         markup.paragraph(*spec_legend(spec, markup)),
     ]
@@ -81,6 +88,15 @@ def tuning_rows(spec: Spec, markup: Markup) -> Iterator[Equation]:
 
 def spec_legend(spec: Spec, markup: Markup) -> Iterator[str]:
     """Sentences on the states, the functions, the parts and the tuning that a spec uses."""
+    if REAL in spec.model:
+        yield f"Signals are real, and rates are in {spec.model.unit}."
+    if FULL_DUPLEX in spec.model:
+        yield "Every node transmits and listens all the time, with no self-interference."
+    if AVERAGE_POWER in spec.model:
+        yield "Only each node's mean power is limited, and each SNR is that at the mean power."
+        if named := next(filter(power_of, spec.tuning), None):
+            node, state, _ = power_of(named) or ("", 0, 0)
+            yield f"{markup.math(named)} is the power of node {node} in state {state}, and so on."
     if states := sorted({int(state) for state in map(state_of, spec.shares) if state}):
         yield f"Who transmits in each state: {_transmitters(spec.network, states, markup)}."
     yield from function_legend((s for row in spec.constraints for s in (row.lhs, row.rhs)), markup)
@@ -195,7 +211,7 @@ def _steps(proof: Proof, markup: Markup) -> Iterator[str]:
     for step in proof.steps:
         counts = [*counts, *[0] * step.depth][: step.depth + 1]
         counts[-1] += 1
-        pieces = re.split(r"\bgamma_([ab1-8]{2})\b", step.reason)
+        pieces = re.split(r"\bgamma_([ab1-8](?:_to_)?[ab1-8])\b", step.reason)
         reason = f"({'.'.join(map(str, counts))}) " + "".join(
             markup.math(gamma(piece)) if index % 2 else " ".join(map(markup.text, piece.split(" ")))
             for index, piece in enumerate(pieces)

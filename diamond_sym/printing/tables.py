@@ -13,6 +13,7 @@ from sympy import Add, Expr, S, Symbol
 from diamond_sym.compiler.passes import as_written
 from diamond_sym.deriving.cutset import cutset
 from diamond_sym.deriving.dominance import Dominance, dominance
+from diamond_sym.model.assumptions import Model, ModelLike
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.network import Network
@@ -30,8 +31,6 @@ MAX_CUTS_RELAYS = 4
 """Of a table of cuts by states, which has four times the cells with each further relay."""
 
 Regions = Mapping[str, Region] | Iterable[Region]
-
-_UNIT = "in bits per complex channel use"
 
 
 def cuts_table(source: NetworkLike | Spec) -> str:
@@ -88,9 +87,9 @@ def describe_cuts(spec: Spec, markup: Markup) -> list[Block]:
                 "between rates and time shares. Eliminate the flows first (--eliminate)."
             )
         bounds[Add(*(-row.terms.get(rate, 0) * rate for rate in RATES.values()))].append(row)
-    title = (
-        f"{markup.text(f'{spec.name} on network {spec.network}')}. Each row bounds what heads "
-        "its table by the sum of its entries, each times the head of its column."
+    title = markup.text(f"{spec.name} on network {spec.network}{spec.model.aside}") + (
+        ". Each row bounds what heads its table by the sum of its entries, each times the head of "
+        "its column."
     )
     ranges = list(descriptions.tuning_rows(spec, markup))
     return [
@@ -101,7 +100,7 @@ def describe_cuts(spec: Spec, markup: Markup) -> list[Block]:
     ]
 
 
-def describe_states(network: Network, markup: Markup) -> list[Block]:
+def describe_states(network: Network, markup: Markup, model: ModelLike = None) -> list[Block]:
     """The table of a network's states."""
     network.require_at_most(descriptions.MAX_RELAYS, "a table of states")
     found = dominance(network)
@@ -116,7 +115,8 @@ def describe_states(network: Network, markup: Markup) -> list[Block]:
         for one in found
     ]
     verdicts = [one.verdict for one in found if one.dominated_by]
-    notes = [f"Network {network} has {len(found)} states, {len(verdicts) or 'none'} dominated."]
+    count = f"{len(found)} states, {len(verdicts) or 'none'} dominated" if found[1:] else "1 state"
+    notes = [f"Network {network}{Model(model).aside} has {count}."]
     if set(verdicts) == {"proved"}:
         notes.append("Each dominance is proved in every cut of both directions, at all SNRs.")
     if any(one.only_for_bound for one in found):
@@ -128,16 +128,19 @@ def describe_states(network: Network, markup: Markup) -> list[Block]:
 
 
 def describe_rates(regions: Regions, markup: Markup) -> list[Block]:
-    """One table of rates for each channel."""
+    """One table of rates for each channel and model."""
     named = regions.items() if isinstance(regions, Mapping) else ((r.name, r) for r in regions)
     by_channel = defaultdict(list)
     for name, region in named:
         rates = region.max_ra, region.max_rb, region.max_sum, region.symmetric
-        by_channel[region.channel].append([markup.text(name), *map(markup.number, rates)])
+        row = [markup.text(name), *map(markup.number, rates)]
+        by_channel[region.channel, region.model].append(row)
     header = ["spec", f"max {markup.math(R_a)}", f"max {markup.math(R_b)}", "max sum", "symmetric"]
     blocks: list[Block] = []
-    for channel, rows in by_channel.items():
-        title = f"Rates {_UNIT} at {descriptions.levels(channel.snr_db, markup)}."
+    for (channel, model), rows in by_channel.items():
+        title = (
+            f"Rates in {model.unit}{model.aside} at {descriptions.levels(channel.snr_db, markup)}."
+        )
         blocks += [markup.paragraph(title), Table(header, rows)]
     return blocks
 
@@ -154,10 +157,10 @@ def describe_schedule(solution: Solution, markup: Markup) -> list[Block]:
         ]
     columns = 4 if any(row[3] for row in rows) else 3
     header = ["state", "transmitters", "time share", "tuning"]
-    channel = descriptions.levels(solution.channel.snr_db, markup)
+    channel, model = descriptions.levels(solution.channel.snr_db, markup), solution.spec.model
     title = (
-        f"{markup.text(solution.spec.name)} at {channel}: "
-        f"{markup.setting(R_a, solution.ra)}, {markup.setting(R_b, solution.rb)} {_UNIT}."
+        f"{markup.text(solution.spec.name + model.aside)} at {channel}: "
+        f"{markup.setting(R_a, solution.ra)}, {markup.setting(R_b, solution.rb)} in {model.unit}."
     )
     blocks: list[Block] = [
         markup.paragraph(title),

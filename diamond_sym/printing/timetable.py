@@ -28,7 +28,7 @@ def timetable(solution: Solution) -> list[Use]:
         by_use[state_of(share), state_of(share) and mode_of(share)].append(share.name)
     uses = []
     for (state, mode), names in sorted(by_use.items(), key=lambda use: use[0][0] or math.inf):
-        senders = solution.channel.network.state(state).transmitters if state else "?"
+        senders = solution.spec.network.state(state).transmitters if state else "?"
         name = f"{state or 'unnamed'}{f' ({mode})' if mode else ''}"
         time = sum(solution.shares[name] for name in names)
         uses.append(Use(name, " ".join(senders), time, tuple(names)))

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 def describe_containment(result: Containment, markup: Markup) -> list[Block]:
     """The verdict in a sentence, and then its grounds."""
     inner, outer = result.inner.name, result.outer.name
-    where = f"on network {result.inner.network}"
+    where = f"on network {result.inner.network}{result.inner.model.aside}"
     grounds: Iterator[Block]
     if result.counterexample:
         verdict = f"refuted: {inner} is not inside {outer} {where}."
@@ -144,12 +144,15 @@ def _choices(result: Containment, case: VerifiedCase, markup: Markup) -> Iterato
     yield markup.paragraph(
         f"{opening} each symbol of {markup.text(result.outer.name)} on the left this value, in the "
         f"symbols of {markup.text(result.inner.name)}. Its other unknowns are 0."
+        + " So are its other parameters."
+        * bool(case.combination.tuning_of)
     )
+    common, own = case.combination.tuning, case.combination.tuning_of
+    rows = [(symbol, x, "") for symbol, x in values.items()]
+    rows += [(symbol, x, "") for symbol, x in common.items() if x != 0 or not own]
+    rows += [(p, x, f"in the time of {share}") for share in own for p, x in own[share].items()]
     yield markup.equations(
-        [
-            Equation(write(Eq(symbol, value, evaluate=False)))
-            for symbol, value in (values | dict(case.combination.tuning)).items()
-        ]
+        [Equation(write(Eq(symbol, x, evaluate=False)), label) for symbol, x, label in rows]
     )
 
 
@@ -195,7 +198,7 @@ def _summand(factor: Rational, number: int) -> str:
 
 def _counterexample(result: Containment, found: Counterexample, markup: Markup) -> Iterator[Block]:
     inner, outer = markup.text(result.inner.name), markup.text(result.outer.name)
-    math, network = markup.math, found.channel.network
+    math, network = markup.math, result.inner.network
 
     def exactly(symbol: Symbol, value: float) -> str:
         return math(Eq(symbol, Float(value), evaluate=False))
@@ -224,7 +227,12 @@ def _counterexample(result: Containment, found: Counterexample, markup: Markup) 
         f"That makes {math(Eq(total, Float(found.weighted_sum), evaluate=False))},",
         f"but {outer} allows only {math(Le(total, Float(found.bound), evaluate=False))}"
         + (", whatever its tuning." if result.outer.tuning else "."),
-        "This bound is the most that any one state is worth in this sum of its rows:",
+        "This bound is the most that any one state is worth in this sum of its rows"
+        + (
+            ", at any powers. Negligible factors are not listed."
+            if lower(result.outer).powers
+            else ":"
+        ),
     )
     yield Table(
         ["factor", "row"], [[markup.number(y), markup.text(row)] for row, y in found.prices]
@@ -244,7 +252,8 @@ def _search(result: Containment, search: Search, markup: Markup) -> Iterator[Blo
         "dB, on low, lopsided and tied channels, sampled first and then climbing on the ratio of "
         "the two regions."
     ]
-    lines += ["A split state had up to two parts."] * bool(result.inner.split)
+    silent = ", one of them silent" * bool(lower(result.inner).powers)
+    lines += [f"A split state had up to two parts{silent}."] * bool(result.inner.split)
     if search.unsolved:
         lines.append(
             f"{search.unsolved:,} trials gave no answer, because a spec was unbounded, undefined "

@@ -10,7 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from diamond_sym.model.assumptions import REAL, Model, ModelLike
 from diamond_sym.model.errors import InputError, SpecError, unknown_name
+from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind, NetworkLike, Note, Spec, time_share
 from diamond_sym.reading.spec_file import run_file
 
@@ -29,12 +31,17 @@ def built_in_names() -> tuple[str, ...]:
 
 
 def load(
-    source: str | os.PathLike[str], *, network: NetworkLike | None = None, kind: Kind | None = None
+    source: str | os.PathLike[str],
+    *,
+    network: NetworkLike | None = None,
+    kind: Kind | None = None,
+    model: ModelLike = None,
 ) -> Spec:
     """A spec: a built-in name, `X+Y`, a `.py` file that defines `spec`, or `FILE.tex:BLOCK,...`.
 
     A `.py` file is run, as any Python program is. Nothing in a `.tex` file is run. `network`
     puts the spec on one network, and `network` and `kind` override what is inferred from LaTeX.
+    `model` converts the spec, as `Spec.under` does.
 
     >>> import diamond_sym as ds
     >>> ds.load("cutset", network="direct-link")
@@ -51,10 +58,28 @@ def load(
                 f"{each.name} is read as an outer bound. Only protocols can share time. If it is "
                 "one, give --kind inner, or put `% diamond-sym: kind=inner` in its block."
             )
+    if model is not None and len({each.model for each in specs}) > 1:
+        specs = [_converted(each, Model(model), network) for each in specs]
     spec = time_share(*specs) if len(specs) > 1 else specs[0]
     if kind and kind != spec.kind:
         spec = spec.replace(kind=kind)
+    if model is not None:
+        spec = _converted(spec, Model(model), network)
     return spec.on(network) if network else spec
+
+
+def _converted(spec: Spec, model: Model, network: NetworkLike | None) -> Spec:
+    """`spec` in a model, with a note if that takes back what the spec declares."""
+    if network and spec.is_valid_on(Network(network)):
+        spec = spec.on(network)  # a row that it has only on other networks is then no obstacle
+    converted = spec.under(model)
+    if REAL not in spec.model - model:
+        return converted
+    message = (
+        f"{spec.name} is written for real signals, and the model {model} is for complex ones, so "
+        f"its capacities are doubled. To keep them, name the model {Model(model | {REAL})}."
+    )
+    return converted.replace(notes=[*converted.notes, Note("note", "model", message)])
 
 
 def is_latex(source: str) -> bool:

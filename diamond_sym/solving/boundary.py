@@ -24,7 +24,7 @@ from diamond_sym.model.symbols import R_a, R_b
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import CERTIFIED, CURVE_ACCURACY, SOLVER_SLACK, TUNING_ACCURACY
 from diamond_sym.solving.linear.optimum import find_optimum
-from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER
+from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER, solver_named
 from diamond_sym.solving.polygons import convex_corners, polar
 from diamond_sym.solving.region import Point, Region
 from diamond_sym.solving.translation import Vertex
@@ -54,7 +54,7 @@ def region(
     program = lower(spec.on(channel.network))
     if program.tuning:
         corners, tolerance = _TunedBoundary(program, channel, solver).trace(tolerance)
-        return Region(spec.name, spec.kind, channel, corners, tolerance)
+        return Region(spec.name, spec.kind, channel, corners, tolerance, spec.model)
 
     def support(weights: Array) -> Array:
         goals = (Objective(a, b) for a, b in weights.T)
@@ -62,7 +62,7 @@ def region(
 
     ends = map(tuple, support(np.eye(2)).T.tolist())
     corners = _refine(support, ends, CERTIFIED if solver == DEFAULT_SOLVER else SOLVER_SLACK)
-    return Region(spec.name, spec.kind, channel, corners)
+    return Region(spec.name, spec.kind, channel, corners, model=spec.model)
 
 
 def _point(
@@ -74,11 +74,11 @@ def _point(
 
 
 class _TunedBoundary:
-    """The batch tunes for many weights at once, and PuLP then finds the point of each."""
+    """The batch tunes for many weights at once. PuLP then finds a protocol's point for each."""
 
     def __init__(self, program: Program, channel: Channel, solver: str) -> None:
         require_solvable(program, channel.snr, OBJECTIVES["sum"])
-        self._program, self._channel, self._solver = program, channel, solver
+        self._program, self._channel, self._solver = program, channel, solver_named(solver)
         self._hull = on_one_channel(program, channel.snr)
         self._fences: list[tuple[float, float, float]] = []  # a R_a + b R_b <= c
         self._gap = 0.0
@@ -101,6 +101,9 @@ class _TunedBoundary:
         self._fences += zip(*best.normal.tolist(), best.upper_bound.tolist(), strict=True)
         gaps = best.upper_bound[best.value > 0] / best.value[best.value > 0] - 1
         self._gap = float(gaps.max(initial=self._gap))
+        if self._program.kind == "outer":  # its polygon is of the fences, and points only guide it
+            points = np.array([candidate.point for candidate in best.candidates])
+            return [*map(tuple, np.einsum("crg,cg->gr", points, best.time).tolist())]
         return [
             _point(
                 self._program,

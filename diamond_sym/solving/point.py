@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,15 +11,15 @@ import numpy as np
 from sympy import Symbol
 
 from diamond_sym.compiler.emit import emit
-from diamond_sym.compiler.instance import LinearProgram, instantiate
+from diamond_sym.compiler.instance import LinearProgram, Setting, Values, instantiate
 from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
-from diamond_sym.compiler.program import IDLE
+from diamond_sym.compiler.program import IDLE, Program
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.errors import InputError, SolveError, unknown_name
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_a, R_b
-from diamond_sym.numerics.tolerances import CERTIFIED, NOISE
+from diamond_sym.numerics.tolerances import CERTIFIED, NOISE, RATE_ACCURACY, TUNING_LOSS
 from diamond_sym.solving.linear.optimum import Optimum, find_optimum, rescale
 from diamond_sym.solving.linear.solvers import DEFAULT_SOLVER
 from diamond_sym.solving.solution import Solution
@@ -26,6 +27,7 @@ from diamond_sym.solving.translation import Vertex
 from diamond_sym.solving.tuning.settings import best_settings
 
 Tuning = Mapping[Symbol | str, float]
+_Found = tuple[list[Setting], LinearProgram, Optimum]
 
 
 def solve(
@@ -55,6 +57,10 @@ def solve(
     settings, upper_bound = best_settings(program, channel.snr, goal)
     lp = instantiate(program, channel.snr, goal, settings)
     optimum = find_optimum(lp, spec.name, solver)
+    if program.powers:
+        settings, lp, optimum = _without_slivers(
+            program, channel, goal, solver, (settings, lp, optimum)
+        )
     attained = float(lp.gain @ optimum.x)
     if goal.on_ray:
         optimum = _onto_ray(lp, optimum, spec.name, solver)
@@ -126,6 +132,28 @@ def _held(spec: Spec, tuning: Tuning | None) -> Spec:
             raise InputError(f"{name} = {value} is outside its range, {low:g} to {high:g}.")
         ranges[by_name[name]] = (value, value)
     return spec.replace(tuning=ranges)
+
+
+def _without_slivers(
+    program: Program, channel: Channel, goal: Objective, solver: str, found: _Found
+) -> _Found:
+    """As good an answer without the slivers of time that inexact powers leave, if there is one."""
+    settings, lp, optimum = found
+    is_sliver = lp.is_share & (optimum.x < RATE_ACCURACY)
+    if not (spare := optimum.x[is_sliver].sum()):
+        return found
+
+    def lowered(tuning: Values) -> Values:  # the other states get that time, and keep their energy
+        return {p: x * (1 - 2 * spare * (p in program.powers)) for p, x in tuning.items()}
+
+    settings = [Setting(lowered(s.tuning), [(m, lowered(x)) for m, x in s.more]) for s in settings]
+    fewer = instantiate(program, channel.snr, goal, settings)
+    fewer = replace(fewer, matrix=fewer.matrix * ~is_sliver)
+    with suppress(SolveError):
+        then = find_optimum(fewer, program.name, solver)
+        if fewer.gain @ then.x >= lp.gain @ optimum.x * (1 - TUNING_LOSS):
+            return settings, fewer, then._replace(x=then.x * ~is_sliver, prices=optimum.prices)
+    return found
 
 
 def _onto_ray(lp: LinearProgram, optimum: Optimum, name: str, solver: str) -> Optimum:

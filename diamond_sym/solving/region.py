@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
+from diamond_sym.model.assumptions import Model
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.display import Displayed
 from diamond_sym.model.spec import Kind
@@ -15,7 +16,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True, repr=False)
 class Region(Displayed):
-    """The rate pairs of a spec on a channel, in bits per complex channel use.
+    """The rate pairs of a spec on a channel, in bits per channel use.
 
     >>> import diamond_sym as ds
     >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
@@ -35,6 +36,8 @@ class Region(Displayed):
     An outer bound's polygon errs outward. A protocol's errs inward, and by more than this if the
     search for its tuning has missed a peak.
     """
+    model: Model = field(default_factory=Model)
+    """That of the spec."""
 
     @property
     def max_ra(self) -> float:
@@ -78,6 +81,7 @@ class Region(Displayed):
 
     def __repr__(self) -> str:
         return (
-            f"<Region of {self.name}: max_ra = {self.max_ra:.7g}, max_rb = {self.max_rb:.7g}, "
+            f"<Region of {self.name}{self.model.aside}: "
+            f"max_ra = {self.max_ra:.7g}, max_rb = {self.max_rb:.7g}, "
             f"max_sum = {self.max_sum:.7g}, symmetric = {self.symmetric:.7g}>"
         )

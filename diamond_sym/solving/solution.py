@@ -9,16 +9,18 @@ from dataclasses import dataclass, field
 from sympy import Symbol
 
 from diamond_sym.compiler.objective import Objective
+from diamond_sym.model.assumptions import AVERAGE_POWER
 from diamond_sym.model.channel import Channel
 from diamond_sym.model.display import Displayed
+from diamond_sym.model.links import in_order
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import RATES, is_share, state_of
+from diamond_sym.model.symbols import RATES, is_share, power_of, state_of
 from diamond_sym.solving.translation import Binding, Part
 
 
 @dataclass(frozen=True, repr=False)
 class Solution(Displayed):
-    """The best rate pair of a spec on a channel. Rates are in bits per complex channel use.
+    """The best rate pair of a spec on a channel. Rates are in bits per channel use.
 
     >>> import diamond_sym as ds
     >>> hops = ds.Channel.parse("a1=0, b1=0")  # one bit on each link
@@ -61,6 +63,20 @@ class Solution(Displayed):
         return sum((t for name, t in self.shares.items() if not state_of(Symbol(name))), 0.0)
 
     @property
+    def powers(self) -> dict[int, dict[str, float]]:
+        """Under average power, each sender's mean power in each state that is used."""
+        energies: dict[int, dict[str, float]] = {}
+        for part in self.parts if AVERAGE_POWER in self.spec.model else ():
+            for name, value in part.tuning.items():
+                if (whose := power_of(Symbol(name))) and whose[1] == part.state:
+                    own = energies.setdefault(whose[1], {})
+                    own[whose[0]] = own.get(whose[0], 0.0) + part.amount * value
+        return {
+            state: {node: own[node] / self.schedule[state] for node in in_order(own)}
+            for state, own in energies.items()
+        }
+
+    @property
     def flows(self) -> dict[str, float]:
         """The flows and the spec's other variables, by name."""
         return {
@@ -70,7 +86,8 @@ class Solution(Displayed):
         }
 
     def __repr__(self) -> str:
-        return f"<Solution of {self.spec.name}: R_a = {self.ra:.7g}, R_b = {self.rb:.7g}>"
+        name = self.spec.name + self.spec.model.aside
+        return f"<Solution of {name}: R_a = {self.ra:.7g}, R_b = {self.rb:.7g}>"
 
 
 def by_state(shares: Mapping[str, float]) -> dict[int, float]:

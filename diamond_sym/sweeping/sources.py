@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 from typing import Protocol
@@ -13,9 +13,18 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from diamond_sym.model.channel import MAX_DB, OFF, Channel, decibels, plain_signs
+from diamond_sym.model.channel import (
+    MAX_DB,
+    OFF,
+    Channel,
+    Powers,
+    decibels,
+    plain_signs,
+    with_powers,
+)
 from diamond_sym.model.errors import InputError, LimitError
-from diamond_sym.model.network import Network, distinct_links
+from diamond_sym.model.links import arcs_of, distinct_links
+from diamond_sym.model.network import Network
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import EXACT_TIE
 
@@ -74,6 +83,11 @@ class Axis:
         steps = (Fraction(str(last)) - Fraction(str(first))) / Fraction(str(step))
         return cls(tuple(links), math.ceil(steps * (1 - EXACT_TIE)) + 1, (first, last), step)
 
+    def on(self, network: Network) -> Axis:
+        """This axis with its links named as the SNRs of `network` are."""
+        names = (network.link(*arc) for link in self.links for arc in arcs_of(link))
+        return replace(self, links=tuple(dict.fromkeys(names)))
+
     def at(self, indices: NDArray[np.int_]) -> Array:
         """The values in these places. A range ends on its end, if need be by a shorter step."""
         if self.step is None:
@@ -120,7 +134,7 @@ class Grid:
             shift = None
             for axis, indices in zip(self.axes, places, strict=True):
                 if axis.links:
-                    levels[list(map(self.network.links.index, axis.links))] = axis.at(indices)
+                    levels[list(map(self.network.snrs.index, axis.links))] = axis.at(indices)
                 else:
                     shift = axis.at(indices)
             yield levels if shift is None else np.round(levels + shift, _DECIMALS)
@@ -128,7 +142,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Rayleigh:
-    """Independent Rayleigh fading on each link: its SNR is exponential, with the mean's SNR."""
+    """Independent Rayleigh fading of each SNR that the mean names: exponential, with that mean."""
 
     mean: Channel
     count: int
@@ -152,6 +166,47 @@ class Rayleigh:
             gains = random.standard_exponential((min(size, self.count - start), len(means)))
             fades = 10 * np.log10(np.maximum(gains, 10 ** ((MAX_MEAN_DB - MAX_DB) / 10)))
             yield np.round(means + fades, _DECIMALS).T.copy()
+
+
+@dataclass(frozen=True)
+class Powered:
+    """The channels of a source, where some nodes send with more power.
+
+    The powers come last, so the two directions of a reciprocal link vary and fade as one.
+    """
+
+    source: Source
+    network: Network
+    places: tuple[int, ...]
+    """For each SNR, the one of `source` that it comes from."""
+    added: tuple[float, ...]
+
+    @classmethod
+    def of(cls, source: Source, power_db: Powers) -> Powered:
+        """`source` with these dB added to all that each of some nodes sends."""
+        raised = with_powers(source.network, power_db)
+        network = Network(raised)
+        return cls(source, network, *zip(*map(raised.__getitem__, network.snrs), strict=True))
+
+    @property
+    def count(self) -> int:
+        """How many channels there are."""
+        return self.source.count
+
+    def chunks(self, size: int) -> Iterator[Array]:
+        """The SNRs in dB, as (links, channels), `size` channels at a time."""
+        chunks = self.source.chunks(size)
+        return map(self.raised, chunks) if any(self.added) else chunks
+
+    def raised(self, levels: Array) -> Array:
+        """Some of the source's SNRs, with the powers."""
+        levels = levels[[*self.places]]
+        for row, name, added in zip(levels, self.network.snrs, self.added, strict=True):
+            if added:
+                row[:] = np.round(row + added, _DECIMALS)
+                for extreme in (row.max(), row.min(where=row != OFF, initial=0)):
+                    decibels(float(extreme), f"with --power, link {name}")
+        return levels
 
 
 def _check_count(count: int) -> None:

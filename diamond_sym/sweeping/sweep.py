@@ -20,7 +20,8 @@ from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.channel import MAX_DB, OFF, Channel, decibels
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.network import Network, distinct_links
+from diamond_sym.model.links import distinct_links, paired
+from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Spec
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.sweeping.batch import best_rates
@@ -66,7 +67,7 @@ class Plan:
             some = slice(start, start + self.block)
             ratios = 10 ** (levels[:, some] / 10)
             for index, program in enumerate(self.programs):
-                snr = dict(zip(program.network.links, ratios, strict=True))
+                snr = dict(zip(program.network.snrs, ratios, strict=True))
                 answer = best_rates(program, snr, self.objective)
                 rates[index, some] = answer.values
                 fallbacks[index] += answer.fallbacks
@@ -191,11 +192,10 @@ def _broadcast(snr_db: Mapping[str, ArrayLike]) -> tuple[Network, tuple[NDArray,
         raise InputError('give the SNRs by link, as in {"a1": np.arange(31), "b1": 10, ...}.')
     links = distinct_links(snr_db.keys())
     network = Network(links)
-    arrays = {
-        link: _checked(snr_db[name], link) for link, name in zip(links, snr_db.keys(), strict=True)
-    }
+    names = paired(dict(zip(links, snr_db.keys(), strict=True)))
+    arrays = {link: _checked(snr_db[name], link) for link, name in names.items()}
     try:
-        return network, np.broadcast_arrays(*(arrays[link] for link in network.links))
+        return network, np.broadcast_arrays(*(arrays[link] for link in network.snrs))
     except ValueError:
         shapes = ", ".join(f"{link} {array.shape}" for link, array in arrays.items())
         raise InputError(f"the SNRs' shapes do not broadcast together: {shapes}.") from None

@@ -1,7 +1,7 @@
 import pytest
 
 from diamond_sym import InputError, LimitError, Network
-from diamond_sym.model.network import link_name
+from diamond_sym.model.links import link_name
 
 
 def test_two_relays_have_the_papers_state_numbers():

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from diamond_sym.auditing.findings import Finding, channel_text, listed
+from diamond_sym.auditing.findings import Finding, channel_text, listed, weighted_rates
 from diamond_sym.auditing.inner.liveness import borrowed_time, dead_flows, dead_links
 from diamond_sym.auditing.inner.throughput import Throughput
+from diamond_sym.auditing.other_models import explanation_of_excess
 from diamond_sym.comparing.containment import prove_inside
 from diamond_sym.comparing.counterexample_search import refute, require_searchable
 from diamond_sym.comparing.counterexample_verifier import Counterexample
+from diamond_sym.compiler.passes import lower
 from diamond_sym.deriving.cutset import cutset
 from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.spec import Spec
@@ -41,10 +43,11 @@ def audit_inner(spec: Spec) -> Iterator[Finding]:
 def _above_cutset(spec: Spec) -> Iterator[Finding]:
     try:
         require_searchable(spec.network, 0, _EFFORT)
-        if prove_inside(spec, cutset().on(spec.network)):
+        bound = cutset().on(spec.network).under(spec.model)
+        if prove_inside(spec, bound):
             return
-        found = refute(spec, cutset(), spec.network, effort=_EFFORT)
-        found = found or refute(spec, cutset(), spec.network, seed=1)
+        found = refute(spec, bound, spec.network, effort=_EFFORT)
+        found = found or refute(spec, bound, spec.network, seed=1)
     except DiamondError as error:
         message = f"The rates were not compared with the cut-set bound: {error}"
         remedy = "Compare them on channels of your own, with `diamond-sym region SPEC cutset`."
@@ -55,11 +58,6 @@ def _above_cutset(spec: Spec) -> Iterator[Finding]:
 
 
 def _excess(spec: Spec, found: Counterexample) -> Finding:
-    weighted = " + ".join(
-        rate if weight == 1 else f"{weight} {rate}"
-        for weight, rate in zip(found.weights, ("R_a", "R_b"), strict=True)
-        if weight
-    )
     setting = ", ".join(f"{name} = {x}" for name, x in {**found.shares, **found.tuning}.items())
     cuts = listed(cut for cut, _ in found.prices)
     return Finding(
@@ -67,8 +65,8 @@ def _excess(spec: Spec, found: Counterexample) -> Finding:
         "above-cutset",
         f"At {channel_text(found.snr_db)} the rows allow (R_a, R_b) = {found.point}"
         + f", with {setting}" * bool(setting)
-        + f". That makes {weighted} = {found.weighted_sum:.12g}, but the cuts allow only "
-        f"{found.bound} ({cuts}).",
+        + f". That makes {weighted_rates(found.weights)} = {found.weighted_sum:.12g}, but "
+        f"the cuts allow only {found.bound} ({cuts})." + explanation_of_excess(spec, found),
         "One of these rows, which limit that point, allows too much, or a row is missing. "
         "`diamond-sym solve` on this channel shows the flows.",
         snr_db=found.snr_db,
@@ -79,7 +77,8 @@ def _excess(spec: Spec, found: Counterexample) -> Finding:
 
 def _limiting_rows(spec: Spec, found: Counterexample) -> list[str]:
     """The rows that bind on the counterexample's channel, at its tuning."""
-    held: Tuning = {p: found.tuning[p.name] for p in spec.tuning if p.name in found.tuning}
+    tuned = () if lower(spec).powers else spec.tuning  # a power that is held would lose its budget
+    held: Tuning = {p: found.tuning[p.name] for p in tuned if p.name in found.tuning}
     try:
         return [row.label for row in solve(spec, found.channel, found.weights, tuning=held).binding]
     except DiamondError:

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from diamond_sym.auditing.findings import Finding, listed, state_text
-from diamond_sym.auditing.inner.ties import companies
+from diamond_sym.auditing.findings import Finding, listed
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.compiler.normal.restating import total
 from diamond_sym.compiler.passes import as_written
+from diamond_sym.compiler.ties import companies
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Row
-from diamond_sym.model.network import Network, State, link_name
+from diamond_sym.model.network import Network, State
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import flow_of, gamma, is_share, links_in, mu, state_of, symbols_in
@@ -48,7 +48,7 @@ def dead_links(spec: Spec) -> Iterator[Finding]:
         dead = sorted(needs[state] - _live(state))
         message = (
             f"{plain(mu(state))} multiplies {listed(plain(use.term) for use in wrong[state])}. "
-            f"But {_are(dead)} not live in {state_text(state)}, where the live links are "
+            f"But {_are(dead)} not live in {state}, where the live links are "
             f"{_arrows(state)}."
         )
         is_limit = all(_only_limits(use, state, probes) for use in wrong[state])
@@ -81,7 +81,7 @@ def dead_flows(spec: Spec) -> Iterator[Finding]:
         yield Finding(
             "error",
             "dead-flow",
-            f"{listed(map(plain, flows), ', ')} cannot flow in {state_text(state)}, where the "
+            f"{listed(map(plain, flows), ', ')} cannot flow in {state}, where the "
             f"live links are {_arrows(state)}.",
             "Check the order of the flow's two nodes, and its state."
             + f" It is live in these states: {listed(homes, ', ')}." * bool(homes),
@@ -147,7 +147,7 @@ def _live_with(state: State, spec: Spec) -> set[str]:
 
 
 def _live(state: State) -> set[str]:
-    return {link_name(sender + listener) for sender, listener in state.live}
+    return {state.link(*arc) for arc in state.live}
 
 
 def _arrows(state: State) -> str:

@@ -15,7 +15,7 @@ from diamond_sym.auditing.inequalities import best_schedule, inequalities
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
-from diamond_sym.model.network import Cut, link_name
+from diamond_sym.model.network import Cut
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import RATES, Flow, flow_of, is_share, links_in, state_of
@@ -136,7 +136,7 @@ class Throughput:
             live = network.state(state).live if (state := state_of(share)) else ()
             arcs = [arc for arc in across if arc[::-1] not in live]
             if any(
-                link_name("".join(arc)) in links_in(row.terms[share])
+                network.link(*arc) in links_in(row.terms[share])
                 and (arc not in named or not flows_and_shares.issuperset(row.terms))
                 for row in rows
                 for arc in arcs

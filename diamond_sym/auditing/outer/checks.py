@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Max, Min, Piecewise, Symbol
+from sympy import Expr, Max, Min, Piecewise, Rational, Symbol
 
-from diamond_sym.auditing.findings import Finding, channel_text, listed, state_text
+from diamond_sym.auditing.findings import Finding, channel_text, listed
 from diamond_sym.auditing.outer.matching import Blend, Matcher
 from diamond_sym.auditing.outer.omissions import missing_cuts, missing_states, stray_shares
 from diamond_sym.auditing.outer.rate_rows import OuterBound, RateRow, outer_bound, unverified
@@ -54,7 +54,8 @@ def audit_outer(spec: Spec, probes: Probes) -> Iterator[Finding]:
     if bound.silent:
         message = "This row allows no rate at all, so the bound is audited as a one-way bound."
         yield Finding("note", "one-way", message, "Nothing, if that is meant.", bound.silent.name)
-    matcher = Matcher(spec.network, bound.states, program.tuning, probes, bound.ties)
+    dimensions = Rational(spec.model.dimensions)
+    matcher = Matcher(spec.network, bound.states, program.tuning, probes, bound.ties, dimensions)
     first = {row: matcher.nearest(row, []) for row in bound.rows}
     if strays := stray_shares(bound, {row: cut for row, (cut, _) in first.items()}, spec.network):
         yield from strays.values()
@@ -203,7 +204,7 @@ def _undecided(terms: Sequence[_Term], program: Program) -> Iterator[Finding]:
         yield Finding(
             "note",
             "tuned-terms",
-            f"In {state_text(state)} these terms depend on {names}. No SNRs were found at which "
+            f"In {state} these terms depend on {names}. No SNRs were found at which "
             "one of them is below its cut's capacity for every value. Not decided: whether, for "
             f"each distribution of the inputs, one value of {names} bounds all the cuts at once.",
             f"Show that in the proof of the bound, as when {names} is the inputs' correlation.",
@@ -214,10 +215,7 @@ def _undecided(terms: Sequence[_Term], program: Program) -> Iterator[Finding]:
 
 def _beside(term: _Term) -> str:
     written = "no term" if term.written == 0 else f"the term {plain(term.written)}"
-    return (
-        f"In {state_text(term.state)} the row has {written}, "
-        f"and {term.cut} carries {plain(term.derived)}"
-    )
+    return f"In {term.state} the row has {written}, and {term.cut} carries {plain(term.derived)}"
 
 
 def _witness(term: _Term) -> str:

@@ -16,7 +16,8 @@ from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.shortfall import highest
 from diamond_sym.deriving.cutset import cut_capacity
 from diamond_sym.model.body import Ranges
-from diamond_sym.model.network import TERMINALS, Cut, Network, State
+from diamond_sym.model.links import TERMINALS
+from diamond_sym.model.network import Cut, Network, State
 from diamond_sym.model.symbols import RATES, symbols_in
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import RATE_ACCURACY, TIE, TINY
@@ -30,6 +31,8 @@ class Blend:
     """One cut, or a weighted sum of cuts."""
 
     parts: tuple[tuple[Cut, Expr], ...]
+    dimensions: Expr
+    """Of a channel use, in complex dimensions: 1/2 with real signals."""
 
     @property
     def cuts(self) -> tuple[Cut, ...]:
@@ -38,9 +41,9 @@ class Blend:
 
     def capacity(self, state: State) -> Expr:
         """The weighted sum of what crosses the cuts in `state`."""
-        if len(self.parts) == 1 and self.parts[0][1] == 1:
+        if len(self.parts) == 1 and self.parts[0][1] == self.dimensions == 1:
             return cut_capacity(self.cuts[0], state)
-        return Add(*(weight * cut_capacity(cut, state) for cut, weight in self.parts))
+        return Add(*(self.dimensions * w * cut_capacity(cut, state) for cut, w in self.parts))
 
     def __str__(self) -> str:
         return " + ".join(
@@ -56,7 +59,8 @@ class Matcher:
     states: Mapping[Symbol, State]
     tuning: Ranges
     probes: Probes
-    ties: Sequence[Mapping[Symbol, Expr]] = ()
+    ties: Sequence[Mapping[Symbol, Expr]]
+    dimensions: Expr
 
     def nearest(self, row: RateRow, taken: Sequence[Cut]) -> tuple[Blend, bool]:
         """The cuts whose terms are most like the row's, and whether most of them are the same.
@@ -95,7 +99,7 @@ class Matcher:
             total = {end: sum(parts[c] for c in parts if c.source == end) for end in row.weights}
             if all(total.values()):
                 scale = {end: row.weights[end] / total[end] for end in total}
-                yield Blend(tuple((cut, x * scale[cut.source]) for cut, x in parts.items()))
+                yield self._blend(tuple((cut, x * scale[cut.source]) for cut, x in parts.items()))
 
     def is_above(self, written: Array, blend: Blend) -> bool:
         """Whether terms in numbers reach a blend's capacities at every probe."""
@@ -126,7 +130,11 @@ class Matcher:
     def _cuts(self) -> dict[Cut, Array]:
         cuts = self.network.cuts
         rows = [{mu: cut_capacity(cut, state) for mu, state in self.states.items()} for cut in cuts]
-        return dict(zip(cuts, self.probes.table(rows, list(self.states)), strict=True))
+        table = self.probes.table(rows, list(self.states)) * float(self.dimensions)
+        return dict(zip(cuts, table, strict=True))
+
+    def _blend(self, parts: tuple[tuple[Cut, Expr], ...]) -> Blend:
+        return Blend(parts, self.dimensions)
 
     def _candidates(self, row: RateRow) -> Iterator[list[Blend]]:
         """One cut for each rate in the row. Then, for a single rate, the means of two cuts."""
@@ -134,10 +142,10 @@ class Matcher:
             [(cut, weight) for cut in self.network.cuts if cut.source == source]
             for source, weight in row.weights.items()
         ]
-        yield list(map(Blend, product(*choices)))
+        yield list(map(self._blend, product(*choices)))
         if len(choices) == 1 and 1 < len(choices[0]) ** 2 <= _MOST_PAIRS:
             halves = [(cut, weight / 2) for cut, weight in choices[0]]
-            yield list(map(Blend, combinations(halves, 2)))
+            yield list(map(self._blend, combinations(halves, 2)))
 
     def _needed(self, blends: Sequence[Blend], probes: slice = slice(None)) -> Array:
         weights = list({weight for blend in blends for _, weight in blend.parts})

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 from sympy import Symbol
 
-from diamond_sym.auditing.findings import Finding, channel_text, listed, state_text
+from diamond_sym.auditing.findings import Finding, channel_text, listed
 from diamond_sym.auditing.outer.matching import Blend, Matcher
 from diamond_sym.auditing.outer.rate_rows import OuterBound, RateRow
 from diamond_sym.auditing.shortfall import compare, highest
@@ -43,7 +43,7 @@ def stray_shares(bound: OuterBound, claims: Claims, network: Network) -> dict[Sy
             strays[share] = Finding(
                 "warning",
                 "stray-state",
-                f"Most of the cuts that {state_text(state)} crosses have no term for it. "
+                f"Most of the cuts that {state} crosses have no term for it. "
                 "A bound does not need this state, so its terms were not audited.",
                 f"If {share} is not a slip for another share, leave it out of every row.",
                 listed(having),
@@ -107,7 +107,7 @@ def _left_out(
     return Finding(
         "error" if snr_db and is_sure else "warning",
         "missing-state",
-        f"The bound gives no time to {state_text(state)}, which no other state dominates. {why}",
+        f"The bound gives no time to {state}, which no other state dominates. {why}",
         f"Add {listed(terms)}. Count {mu(state)} in the sum of the shares.",
         listed(row.name for row in claims),
         state.number,

@@ -7,18 +7,24 @@ from diamond_sym.auditing.findings import SEVERITIES, Finding
 from diamond_sym.cli import console
 from diamond_sym.model.notation import one_line
 from diamond_sym.model.spec import Spec
+from diamond_sym.printing.descriptions import heading
 from diamond_sym.reading.loading import load
 
 
 def run(args: Namespace) -> int:
     """Print the findings. The reader's notes are among them, so they do not also go to stderr."""
-    spec = load(args.spec, network=args.network, kind=args.kind)
+    spec = load(args.spec, network=args.network, kind=args.kind, model=args.model)
     findings = audit(spec)
     if args.json:
-        about = {"spec": spec.name, "kind": spec.kind, "network": str(spec.network)}
+        about: dict[str, object] = {
+            "spec": spec.name,
+            "kind": spec.kind,
+            "network": str(spec.network),
+        }
+        about |= {"model": spec.model.words}
         console.print_json(about | {"findings": list(map(console.json_finding, findings))})
     else:
-        console.say(f"{one_line(spec.name)}: {spec.kind} bound on network {spec.network}\n")
+        console.say(f"{one_line(heading(spec))}\n")
         for finding in findings:
             console.say(f"{finding}\n", indent="")
         console.say(_summary(spec, findings), indent="")

@@ -37,6 +37,7 @@ def _as_json(result: Containment) -> dict[str, Any]:
         "inner": result.inner.name,
         "outer": result.outer.name,
         "network": str(result.inner.network),
+        "model": result.inner.model.words,
         "snr_db": result.snr_db,
         "point": result.point,
     }
@@ -66,6 +67,10 @@ def _case_json(case: VerifiedCase, result: Containment) -> dict[str, Any]:
             for unknown, image in case.combination.images.items()
         },
         "tuning": {p.name: plain(value) for p, value in case.combination.tuning.items()},
+        "tuning_of": {
+            share.name: {p.name: plain(value) for p, value in own.items()}
+            for share, own in case.combination.tuning_of.items()
+        },
         "rows": [
             {
                 "label": goal.row.label,

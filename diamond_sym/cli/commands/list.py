@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from diamond_sym.cli import console
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel
-from diamond_sym.model.network import MAX_RELAYS, NAMED_NETWORKS, Network
+from diamond_sym.model.links import MAX_RELAYS
+from diamond_sym.model.network import NAMED_NETWORKS, Network
 from diamond_sym.reading.loading import built_in_names, load
 
 

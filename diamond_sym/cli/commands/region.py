@@ -7,6 +7,7 @@ import diamond_sym as ds
 from diamond_sym.cli import console, options
 from diamond_sym.compiler.passes import lower
 from diamond_sym.model.notation import rounded
+from diamond_sym.model.spec import common_model
 from diamond_sym.printing.corners_csv import write_corners
 from diamond_sym.solving.boundary import region
 from diamond_sym.solving.region import Region
@@ -25,7 +26,7 @@ def run(args: Namespace) -> None:
     }
     for text in (text for text, each in regions.items() if not each.symmetric):
         options.note_one_way(text, lower(specs[text]))
-    shown = _named_apart(regions)
+    shown, model = _named_apart(regions), common_model(specs.values())
     if args.plot:
         from diamond_sym.plotting.regions import plot_regions
 
@@ -36,6 +37,7 @@ def run(args: Namespace) -> None:
         console.print_json(
             {
                 "snr_db": console.json_levels(channel.snr_db),
+                "model": model.words,
                 "regions": {
                     text: {key: getattr(each, key) for key in ("corners", *_HEADLINES, "tolerance")}
                     for text, each in regions.items()
@@ -45,7 +47,8 @@ def run(args: Namespace) -> None:
     elif options.wants_latex(args):
         options.print_latex(args, ds.rates_table(shown))
     else:
-        console.say(f"Bits per complex channel use, at {str(channel).replace(',', ', ')} (dB)")
+        levels = str(channel).replace(",", ", ")
+        console.say(f"{model.unit.capitalize()}{model.aside}, at {levels} (dB)")
         console.table(
             ["spec", "max R_a", "max R_b", "max sum", "symmetric", "corners"],
             [

@@ -38,7 +38,7 @@ def _spec(args: Namespace) -> Spec:
         derived = cutset(all_states=True)
         if args.spec.strip().lower() != derived.name:
             raise InputError(f"--all-states applies to {derived.name}, not to {args.spec}.")
-        spec = derived.replace(kind=spec.kind).on(spec.network)
+        spec = derived.replace(kind=spec.kind).on(spec.network).under(spec.model)
     lower(spec)  # what is not an LP is refused here as it is everywhere
     return eliminate(spec) if args.eliminate else spec
 
@@ -48,6 +48,7 @@ def _as_json(spec: Spec) -> dict[str, Any]:
         "name": spec.name,
         "kind": spec.kind,
         "network": str(spec.network),
+        "model": spec.model.words,
         "constraints": [
             {
                 "label": spec.row_name(index),

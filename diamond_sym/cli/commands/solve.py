@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from diamond_sym.printing.text import Text
 from diamond_sym.printing.timetable import timetable
 from diamond_sym.solving.point import solve, to_pulp
 from diamond_sym.solving.solution import Solution
+from diamond_sym.solving.translation import Part
 
 if TYPE_CHECKING:
     from diamond_sym.solving.closed_form import ClosedForm
@@ -54,8 +56,9 @@ def _tuning(text: str) -> dict[str, float]:
 def _as_json(solution: Solution) -> dict[str, Any]:
     return {
         "snr_db": console.json_levels(solution.channel.snr_db),
+        "model": solution.spec.model.words,
         **{key: getattr(solution, key) for key in ("ra", "rb", "schedule", "flows", "tuning")},
-        **{key: getattr(solution, key) for key in ("shares", "idle", "unnamed")},
+        **{key: getattr(solution, key) for key in ("shares", "idle", "unnamed", "powers")},
         "parts": [part._asdict() for part in solution.parts],
         "binding": [row._asdict() for row in solution.binding],
         "gap": solution.gap,
@@ -77,14 +80,27 @@ def _form_json(form: ClosedForm) -> dict[str, Any]:
     }
 
 
+def _is_told_by_powers(part: Part, solution: Solution) -> bool:
+    """Whether a part is all of its state, and has no parameters but the powers."""
+    is_alone = sum(other.state == part.state for other in solution.parts) == 1
+    return is_alone and len(part.tuning) == len(solution.powers.get(part.state or 0, ()))
+
+
 def _explain(solution: Solution) -> None:
-    console.say(f"{solution.spec.name} at {str(solution.channel).replace(',', ', ')} (dB)")
-    console.say(f"R_a = {rounded(solution.ra)}, R_b = {rounded(solution.rb)} bits per channel use")
+    model, levels = solution.spec.model, str(solution.channel).replace(",", ", ")
+    unit = model.unit if model else "bits per channel use"
+    console.say(f"{solution.spec.name}{model.aside} at {levels} (dB)")
+    console.say(f"R_a = {rounded(solution.ra)}, R_b = {rounded(solution.rb)} {unit}")
     if solution.gap:
         console.say(f"Certified from above. The schedule comes within {solution.gap:.1e} of it.")
     tables = {
         ("state", "transmitters", "time"): [
             [use.name, use.transmitters, rounded(use.time)] for use in timetable(solution)
+        ],
+        ("state", "node", "power", "in dB"): [
+            [str(state), node, rounded(p), f"{10 * math.log10(p):.2f}" if p else "off"]
+            for state, powers in solution.powers.items()
+            for node, p in powers.items()
         ],
         ("flow", "bits"): [[name, rounded(bits)] for name, bits in solution.flows.items() if bits],
         ("tuned", "amount", "parameters"): [
@@ -94,6 +110,7 @@ def _explain(solution: Solution) -> None:
                 ", ".join(f"{p} = {v:.9g}" for p, v in part.tuning.items()),
             ]
             for part in solution.parts
+            if not _is_told_by_powers(part, solution)
         ],
         ("price", "binding constraint"): [
             [rounded(row.price), row.label] for row in solution.binding

@@ -6,6 +6,7 @@ from typing import Any
 from diamond_sym.cli import console, options
 from diamond_sym.cli.arguments import EVERY_STATE
 from diamond_sym.deriving.dominance import Dominance, dominance
+from diamond_sym.model.assumptions import FULL_DUPLEX, Model
 from diamond_sym.model.network import Network
 from diamond_sym.model.notation import plain
 from diamond_sym.printing import descriptions, tables
@@ -18,7 +19,8 @@ MAX_PROOF_RELAYS = 4
 
 def run(args: Namespace) -> None:
     """Print the table and any proofs, and draw the figure."""
-    network = args.network or Network("diamond")
+    model = Model(args.model)
+    network = (args.network or Network("diamond")).in_full_duplex(FULL_DUPLEX in model)
     network.require_at_most(descriptions.MAX_RELAYS, "states")
     explained = _explained(network, args.proof)
     if args.plot is not None:
@@ -27,11 +29,11 @@ def run(args: Namespace) -> None:
         plot_states(network, args.plot)
     if args.json:
         states = [_as_json(found, found in explained) for found in dominance(network)]
-        console.print_json({"network": str(network), "states": states})
+        console.print_json({"network": str(network), "model": model.words, "states": states})
         return
     markup: Markup = LATEX if options.wants_latex(args) else Text(console.width())
     proofs = ["\n".join(descriptions.describe_dominance(found, markup)) for found in explained]
-    shown = markup.join([*tables.describe_states(network, markup), *proofs])
+    shown = markup.join([*tables.describe_states(network, markup, model), *proofs])
     if markup is LATEX:
         options.print_latex(args, shown)
     else:

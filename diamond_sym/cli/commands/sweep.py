@@ -16,10 +16,11 @@ from diamond_sym.compiler.objective import Objective
 from diamond_sym.compiler.passes import lower
 from diamond_sym.compiler.program import Program
 from diamond_sym.files.writing import replacing
-from diamond_sym.model.channel import parse_levels
 from diamond_sym.model.errors import InputError
+from diamond_sym.model.links import distinct_links
+from diamond_sym.model.spec import common_model
 from diamond_sym.sweeping.disk_columns import DiskColumns, summarise
-from diamond_sym.sweeping.sources import Axis, Grid, Rayleigh, Source
+from diamond_sym.sweeping.sources import Axis, Grid, Powered, Rayleigh, Source
 from diamond_sym.sweeping.sweep import Plan, solve_chunks
 from diamond_sym.sweeping.tables.channel_table import ChannelTable, open_table
 from diamond_sym.sweeping.tables.rate_table import data_lines, header_line
@@ -31,22 +32,24 @@ def run(args: Namespace) -> None:
     objective = Objective.choose(args.objective, args.ratio)
     _check_options(args)
     with _source(args) as source, DiskColumns(len(set(args.specs))) as rates:
-        network = source.network
+        powered = Powered.of(source, options.powers_from(args))
+        network = powered.network
         specs = options.specs_from(args, args.specs, network)
         programs = {text: lower(spec) for text, spec in specs.items()}
+        model = common_model(specs.values())
         options.warn_of_dead_ends(network)
         if args.objective == "symmetric" and args.ratio is None:
             for text, program in programs.items():
                 options.note_one_way(text, program)
-        fallbacks = _write_rates(args, source, programs, objective, rates)
+        fallbacks = _write_rates(args, powered, programs, objective, rates)
         if args.plot:
             from diamond_sym.plotting.style import save
             from diamond_sym.plotting.sweeps import plot_sweep
 
             kinds = {text: program.kind for text, program in programs.items()}
-            save(plot_sweep(source, rates, kinds, quantity(args)), args.plot)
+            save(plot_sweep(source, rates, kinds, quantity(args), model), args.plot)
         summaries = {text: summarise(rates, column) for column, text in enumerate(programs)}
-    outcome = Outcome(args, source, summaries, fallbacks)
+    outcome = Outcome(args, powered, model, summaries, fallbacks)
     if args.json:
         outcome.print_json()
     else:
@@ -87,18 +90,18 @@ class _Rehearsal(Exception):
 def _source(args: Namespace) -> Iterator[Source]:
     """The channels that the options ask for."""
     if args.rayleigh:
-        yield Rayleigh(options.channel_from(args), args.rayleigh, args.seed or 0)
+        yield Rayleigh(options.channel_before_power(args), args.rayleigh, args.seed or 0)
     elif args.vary:
         axes = tuple(map(Axis.parse, args.vary))
-        levels = parse_levels(",".join(args.snr or []))
-        levels |= {link: axis.stops[0] for axis in axes for link in axis.links}
-        snr = [f"{link}={level}" for link, level in levels.items()]
-        if args.channel is None and not args.snr and args.network is None and len(snr) < 2:
-            snr = []  # one varied link is no channel, and the error should ask for one
-        yield Grid(options.channel_from(Namespace(**vars(args) | {"snr": snr})), axes)
+        distinct_links(link for axis in axes for link in axis.links)
+        varied = {link: axis.stops[0] for axis in axes for link in axis.links}
+        if args.channel is None and not args.snr and args.network is None and len(varied) < 2:
+            varied = {}  # one varied link is no channel, and the error should ask for one
+        channel = options.channel_before_power(args, varied)
+        yield Grid(channel, tuple(axis.on(channel.network) for axis in axes))
     else:
         with open_table(args.channels, args.encoding) as table:
-            if args.network and args.network != table.network:
+            if args.network and args.network.links != table.network.links:
                 raise InputError(
                     f"the links in {args.channels} make the network {table.network}, "
                     f"not {args.network}."
@@ -110,12 +113,13 @@ def _source(args: Namespace) -> Iterator[Source]:
 
 def _write_rates(
     args: Namespace,
-    source: Source,
+    powered: Powered,
     programs: Mapping[str, Program],
     objective: Objective,
     rates: DiskColumns,
 ) -> dict[str, int]:
     """Solve each chunk into the CSV and `rates`. Return how many LPs of each spec HiGHS solved."""
+    source = powered.source
     plan = Plan(tuple(programs.values()), objective, source.count)
     size = plan.chunk_size(args.chunk_size)
     jobs = min(core_count() if args.jobs == 0 else args.jobs or 1, -(-source.count // size))
@@ -124,12 +128,12 @@ def _write_rates(
     fallbacks = np.zeros(len(programs), int)
     with (
         processes(jobs) if args.scheduler is None else cluster(args.scheduler) as workers,
-        closing(solve_chunks(plan, source.chunks(size), *workers)) as chunks,
+        closing(solve_chunks(plan, powered.chunks(size), *workers)) as chunks,
         console.progress(total=source.count, unit=" channels", unit_scale=True) as bar,
         replacing(args.out) as draft,
         draft.open("wb") as file,
     ):
-        file.write(header_line(names, source.network.links, list(programs)))
+        file.write(header_line(names, powered.network.snrs, list(programs)))
         for chunk in chunks:
             count = chunk.levels.shape[1]
             cells = islice(carried, count) if names else None

@@ -25,7 +25,7 @@ from diamond_sym.compiler.normal.isolation import (
 )
 from diamond_sym.compiler.normal.restating import fresh, separate_parts, with_parameter
 from diamond_sym.compiler.normal.slots import in_slots
-from diamond_sym.compiler.program import Matrix, Program
+from diamond_sym.compiler.program import Matrix, Program, within
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import symbols_in
@@ -55,8 +55,9 @@ def without_conditions(program: Program) -> Program:
 
 
 def _tuned(row: Row, program: Program) -> list[Symbol]:
-    """The parameters in a row that are not held at one value."""
-    return [p for p, (low, high) in program.ranges.items() if low < high and p in row.symbols]
+    """The parameters in a row that are not held at one value. Powers are never solved for."""
+    own = (p for p in program.ranges if p in row.symbols and p not in program.powers)
+    return [p for p in own if program.ranges[p][0] < program.ranges[p][1]]
 
 
 def _with_pairs_as_equations(program: Program) -> Program:
@@ -76,7 +77,11 @@ def _conditions(program: Program) -> Iterator[tuple[Row, Expr]]:
     held = {p: low for p, (low, high) in program.ranges.items() if low == high}
     for row in program.rows:
         parameters = _tuned(row, program)
-        if not parameters or not row.terms.keys() <= {*program.shares}:
+        if (
+            not parameters
+            or row.symbols & program.powers
+            or not row.terms.keys() <= {*program.shares}
+        ):
             continue
         first = next(iter(row.terms.values()))
         if not all((term / first).is_Rational and term / first > 0 for term in row.terms.values()):
@@ -180,7 +185,7 @@ def _held_at_zero(rows: Sequence[Row], program: Program) -> set[Symbol]:
         return set()
     matrix, random = Matrix([row.terms for row in rows], program.columns), np.random.default_rng(0)
     values = {
-        symbol: random.uniform(*_finite(*program.tuning.get(symbol, (0.5, 20))), _SAMPLES)
+        symbol: within(_finite(*program.tuning.get(symbol, (0.5, 20))), random.random(_SAMPLES))
         for symbol in matrix.formulas.symbols
     }
     entries = np.nan_to_num(matrix.formulas(values), posinf=0, neginf=0)

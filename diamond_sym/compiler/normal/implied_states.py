@@ -17,6 +17,7 @@ from diamond_sym.compiler.normal.numbers import size_of
 from diamond_sym.compiler.normal.restating import separate_parts, with_columns
 from diamond_sym.compiler.program import IDLE, Program
 from diamond_sym.model.constraint import Row
+from diamond_sym.model.links import Arc, arcs_of
 from diamond_sym.model.network import State, linked
 from diamond_sym.model.symbols import (
     RATES,
@@ -109,7 +110,7 @@ def _state(program: Program, uses: list[_Use], others: list[Symbol]) -> State | 
     sources: dict[str, set[str]] = {}
     for row, term in uses:
         for link in links_in(term):
-            sources.setdefault(link, set()).update(_sources(row, program))
+            sources.setdefault(link, set()).update(sources_of(row, program))
     fitting = [
         state
         for state in network.states
@@ -120,7 +121,7 @@ def _state(program: Program, uses: list[_Use], others: list[Symbol]) -> State | 
     return next(fewest, None) if sources else None
 
 
-def _sources(row: Row, program: Program) -> set[str]:
+def sources_of(row: Row, program: Program) -> set[str]:
     """The terminals whose messages a row may carry: by its rates, or by those it is tied to."""
     times = {*program.shares, S.One}
     amounts = row.terms.keys() - times
@@ -131,12 +132,13 @@ def _sources(row: Row, program: Program) -> set[str]:
     return {end for end, rate in RATES.items() if rate in rates} if amounts else set()
 
 
-def _carries(state: State, link: str, sources: set[str]) -> bool:
-    """Whether a link is live, and does not lead back to the only source or out of its sink."""
+def leads_onward(arc: Arc, sources: set[str]) -> bool:
+    """Whether a direction does not lead back to the only source, or out of its sink."""
+    sender, listener = arc
     return any(
-        {sender, listener} == {*link}
-        and any(
-            listener != end and (sender == end or sender not in RATES) for end in sources or RATES
-        )
-        for sender, listener in state.live
+        listener != end and (sender == end or sender not in RATES) for end in sources or RATES
     )
+
+
+def _carries(state: State, link: str, sources: set[str]) -> bool:
+    return any(arc in state.live and leads_onward(arc, sources) for arc in arcs_of(link))

@@ -9,7 +9,7 @@ from sympy import S, Symbol
 
 from diamond_sym.arithmetic.formulas import Formulas
 from diamond_sym.compiler.normal.restating import fresh, with_parameter
-from diamond_sym.compiler.program import OpenEnd, Program
+from diamond_sym.compiler.program import OpenEnd, Program, is_power, within
 from diamond_sym.model.errors import SpecError
 from diamond_sym.model.symbols import symbols_in
 from diamond_sym.numerics.arrays import Array
@@ -21,7 +21,7 @@ _SAMPLES = 64
 def with_finite_ranges(program: Program) -> Program:
     """A parameter from 0 to 1 for each that has an infinite end: q is `q'/(1 - q')`."""
     for parameter, (low, high) in program.ranges.items():
-        if not (low.is_finite and high.is_finite):
+        if not (low.is_finite and high.is_finite) and parameter not in program.powers:
             new = fresh(parameter.name, program)
             up, down = new / (1 - new), (1 - new) / new
             value = low + up if low.is_finite else high - down if high.is_finite else up - down
@@ -40,9 +40,12 @@ def with_open_ends(program: Program) -> Program:
         end
         for parameter in program.ranges
         for is_upper in (False, True)
-        if (end := _open_end(program, parameter, is_upper))
+        if not (is_upper and parameter in program.powers)
+        and (end := _open_end(program, parameter, is_upper))
     ]
-    return replace(program, open_ends=tuple(found), split=program.split & used)
+    return replace(
+        program, open_ends=tuple(found), split=program.split & used, powers=program.powers & used
+    )
 
 
 def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | None:
@@ -58,17 +61,18 @@ def _open_end(program: Program, parameter: Symbol, is_upper: bool) -> OpenEnd | 
         return None
     random = np.random.default_rng(0)
     values = {
-        symbol: random.uniform(*program.tuning.get(symbol, (0.5, 20)), _SAMPLES)
+        symbol: within(program.tuning.get(symbol, (0.5, 20)), random.random(_SAMPLES))
         for symbol in sorted(formulas.symbols, key=str)
     }
 
     for other in (symbol for symbol in values if symbol in program.tuning):  # in corners too
-        values[other][::2] = random.choice(program.tuning[other], _SAMPLES // 2)
+        ends = program.tuning[other]
+        values[other][::2] = random.choice((0, 1) if is_power(ends) else ends, _SAMPLES // 2)
 
     def at(value: float) -> Array:
         return formulas(values | {parameter: np.full(_SAMPLES, value)})
 
-    low, high = program.tuning[parameter]
+    low, high = (0, 1) if parameter in program.powers else program.tuning[parameter]
     end = high if is_upper else low
     is_undefined = ~np.isfinite(at(end))
     # A parameter that is held at one value is approached from whichever side is defined.

@@ -11,6 +11,7 @@ from sympy import Abs, Add, Expr, Max, Min, Mul, Or, Piecewise, Symbol, cos, exp
 from sympy.logic.boolalg import And, Not
 
 from diamond_sym.model.capacity import Cmimo, UpperBound
+from diamond_sym.model.links import snr_in_latex
 from diamond_sym.model.notation import Notation, Word, log2
 from diamond_sym.model.symbols import flow_of, is_share, link_of, mode_of, split_part, state_of
 from diamond_sym.printing.breaking import Line, break_lines
@@ -69,7 +70,7 @@ class LatexNotation(Notation):
         name, part = split_part(symbol)
         above = "" if part is None else f"[{part}]"
         if link := link_of(symbol):
-            base = rf"\gamma_{{{link}}}"
+            base = snr_in_latex(link)
         elif flow := flow_of(symbol):
             ends = (f"r_{node}" if node.isdigit() else node for node in flow[:2])
             base, above = f"F_{{{' '.join(ends)}}}", f"{flow.state}{above}"

@@ -48,8 +48,10 @@ class Latex(Markup):
         if spec:
             self._require_distinct(spec)
             anchor = re.sub("[^A-Za-z0-9]+", "-", f"{spec.name}-{spec.network}").strip("-")
+            anchor = "-".join([anchor, *spec.model.words])
             is_split = bool(spec.split) and spec.split == set(spec.tuning)
-            facts = f"kind={spec.kind}, network={spec.network}" + ", split" * is_split
+            facts = f"kind={spec.kind}, network={spec.network}"
+            facts += f", model={spec.model}" * bool(spec.model) + ", split" * is_split
             body = f"% diamond-sym: {facts}\n{body} \\label{{{anchor}}}"
         block = "align" if spec else "align*"
         return f"{{\\allowdisplaybreaks\n\\begin{{{block}}}\n{body}\n\\end{{{block}}}}}"

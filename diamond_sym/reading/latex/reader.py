@@ -19,6 +19,7 @@ from sympy import Add, S, Symbol
 from diamond_sym.compiler.passes import lower
 from diamond_sym.files.decoding import read_text
 from diamond_sym.files.writing import PathLike
+from diamond_sym.model.assumptions import FULL_DUPLEX, Model
 from diamond_sym.model.body import Ranges
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import InputError, SpecError
@@ -103,10 +104,11 @@ class _Reader:
                 constraints,
                 tuning,
                 split=[symbol for symbol in tuning if symbol in split],
+                model=self.settings.model,
                 summary=f"Read from {self.source.name}, line {self.source.line(self.at)}",
                 assumes="its network was inferred; --network overrides that",
                 notes=self.source.notes,
-            )
+            ).on(network)
             lower(spec)
         except SpecError as error:
             raise self._located(error, rows, network, tuning) from None
@@ -165,6 +167,7 @@ class _Reader:
         constraints = [placed.row for placed in others]
         unknowns = {x for x in symbols - tuned if not link_of(x)}
         network = network or self.settings.network or inference.network_of(symbols)
+        network = network.in_full_duplex(FULL_DUPLEX in Model(self.settings.model))
         if not sums or not leftover(constraints, unknowns, network):
             return others
         # A sum that lists no shares runs over all states, unless the text has only its own.
@@ -195,7 +198,7 @@ class _Reader:
         if not (given or self.settings.network):
             message = f"the network is taken to be {own}, from the links and states in use."
             self.source.note(self.at, "network", message)
-        if given and given != own and inference.links_used(symbols) <= set(given.links):
+        if given and given.links != own.links and inference.links_used(symbols) <= set(given.links):
             numbers = "" if given.relays == own.relays else ", whose states have other numbers"
             self.source.warn(
                 self.at,
@@ -233,7 +236,8 @@ class _Reader:
         at, cause = self.at, str(error)
         for row, place in rows:
             try:
-                lower(Spec("", "inner", network, [Constraint(row.lhs, row.sense, row.rhs)], tuning))
+                alone = [Constraint(row.lhs, row.sense, row.rhs)]
+                lower(Spec("", "inner", network, alone, tuning, model=self.settings.model))
             except SpecError as own:
                 at, cause = place, str(own).removeprefix(", constraint 1: ")
                 break

@@ -12,6 +12,7 @@ from sympy import Symbol
 
 from diamond_sym.compiler.covering import Covering, Knob
 from diamond_sym.compiler.instance import RAY, Column, LinearProgram
+from diamond_sym.compiler.program import is_power
 from diamond_sym.numerics.arrays import Array, Indices
 from diamond_sym.solving.linear.dual_simplex import Vertices, certified, solve_batch
 from diamond_sym.solving.linear.optimum import find_optimum
@@ -30,7 +31,8 @@ class Problems:
 
     A parameter is searched by its *position*, from -1 to 1. Positions are crowded toward both ends
     of its range, the more so the more extreme the SNRs and the wider the range: at 70 dB a power
-    share of 1e-6 matters, and so does a noise of 1 in a range up to 1000.
+    share of 1e-6 matters, and so does a noise of 1 in a range up to 1000. A power is searched
+    by its logarithm.
     """
 
     covering: Covering
@@ -54,9 +56,13 @@ class Problems:
     @cached_property
     def crowding(self) -> Array:
         """Half the span of the positions, in logits."""
-        extremes = [abs(np.log(np.where(snr > 0, snr, 1))) for snr in self.snr.values()]
-        widest = max([1, *(high - low for low, high in self.covering.tuning.values())])
-        return np.minimum(2 + np.max(extremes, axis=0) + np.log(widest), 26)
+        ranges = (ends for ends in self.covering.tuning.values() if not is_power(ends))
+        widest = max([1, *(high - low for low, high in ranges)])
+        return np.minimum(2 + self._extreme + np.log(widest), 26)
+
+    @cached_property
+    def _extreme(self) -> Array:
+        return np.max([abs(np.log(np.where(snr > 0, snr, 1))) for snr in self.snr.values()], axis=0)
 
     def tuning(self, positions: Array, knob: Knob | None = None) -> dict[Symbol, Array]:
         """The parameters, or a knob's, at `positions` of shape (parameters, ..., lanes)."""
@@ -67,9 +73,18 @@ class Problems:
         half = self.crowding / 2
         fractions = np.clip(0.5 + np.tanh(positions * half) / (2 * np.tanh(half)), 0, 1)
         return {
-            parameter: np.minimum(low + (high - low) * fraction, high)
-            for (parameter, (low, high)), fraction in zip(ranges, fractions, strict=True)
+            parameter: self._power(x).clip(low, high)
+            if is_power((low, high))
+            else np.minimum(low + (high - low) * fraction, high)
+            for (parameter, (low, high)), x, fraction in zip(
+                ranges, positions, fractions, strict=True
+            )
         }
+
+    def _power(self, position: Array) -> Array:
+        """0 at one end and 1 in the middle. The other end lifts any SNR far above 1."""
+        span = 8 + self._extreme
+        return np.expm1(span * (1 + position * (0.25 + 0.75 * position**2))) / np.expm1(span)
 
     def supply(self, positions: Array, knob: Knob | None = None) -> Array:
         """The matrix, or a knob's columns of it, as (rows, columns, ..., lanes)."""

@@ -10,13 +10,14 @@ import numpy as np
 
 from diamond_sym.compiler.covering import Covering
 from diamond_sym.compiler.presolve import presolve
-from diamond_sym.compiler.program import OpenEnd, Program
+from diamond_sym.compiler.program import OpenEnd, Program, is_power
 from diamond_sym.model.errors import SolveError, SpecError
 from diamond_sym.model.symbols import gamma
 from diamond_sym.numerics.arrays import Array, Indices
 from diamond_sym.numerics.tolerances import CURVE_ACCURACY, NEAR_END, TUNING_ACCURACY
 from diamond_sym.solving.linear.dual_simplex import solve_batch
 from diamond_sym.solving.linear.problems import Problems, Tally
+from diamond_sym.solving.tuning.powers import best_powers
 from diamond_sym.solving.tuning.search import Tuned, tune
 from diamond_sym.solving.tuning.upper_bound import upper_bound
 
@@ -127,26 +128,38 @@ class Hull:
     ) -> tuple[Tuned, Array]:
         snr = {gamma(link): values[channels] for link, values in self.snr.items()}
         problems = Problems(piece, snr, goal, on_ray, self.tally)
-        tuned = tune(problems, accuracy)
         is_outer = self.program.kind == "outer"
+        if concave := best_powers(problems, min(accuracy, TUNING_ACCURACY * 10)):
+            tuned, bound = concave
+            return tuned, self._close(tuned, bound, accuracy) if is_outer else tuned.best.value
+        if is_outer and any(map(is_power, piece.tuning.values())):
+            raise SolveError(
+                f"{self.program.name}: this outer bound cannot be certified from above, since it "
+                "is not plainly concave in its powers, and those have no limit. Give each a finite "
+                "range, or declare it an inner bound to get a number that a schedule attains."
+            )
+        tuned = tune(problems, accuracy)
         for end in self.program.open_ends:
             is_rising = end.rising_row and end.parameter in piece.tuning
             if is_rising and (is_outer or piece.split or _still_grows(problems, tuned, end)):
                 raise SpecError(self.program.no_limit_at(end))
         if not is_outer:
             return tuned, tuned.best.value
-        bound, value = upper_bound(problems, tuned, accuracy), tuned.best.value
-        if (
-            self.program.is_curved
-            and (bound > value * (1 + max(CURVE_ACCURACY, 50 * accuracy))).any()
-        ):
+        bound = upper_bound(problems, tuned, accuracy)
+        return tuned, self._close(tuned, bound, accuracy) if self.program.is_curved else bound
+
+    def _close(self, tuned: Tuned, bound: Array, accuracy: float) -> Array:
+        """The bound, if it is close enough to the value to be printed as the value."""
+        value = tuned.best.value
+        if (bound > value * (1 + max(CURVE_ACCURACY, 50 * accuracy))).any():
             lane = (bound - value).argmax()
+            why = "time shares inside functions" if self.program.is_curved else "free powers"
             raise SolveError(
-                f"{self.program.name}: with time shares inside functions, this outer bound could "
-                f"be placed only between {value[lane]:.7g} and {bound[lane]:.7g}. Declare it an "
-                "inner bound to get the lower number, which a schedule attains."
+                f"{self.program.name}: with {why}, this outer bound could be placed only between "
+                f"{value[lane]:.7g} and {bound[lane]:.7g}. Declare it an inner bound to get the "
+                "lower number, which a schedule attains."
             )
-        return tuned, bound
+        return bound
 
 
 def _still_grows(problems: Problems, tuned: Tuned, end: OpenEnd) -> bool:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from sympy import Symbol
 
 from diamond_sym.compiler.instance import Setting, Values, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES, Objective
-from diamond_sym.compiler.program import Program
+from diamond_sym.compiler.program import Program, within
 from diamond_sym.model.errors import InfeasibleError
 from diamond_sym.numerics.tolerances import TUNING_LOSS
 from diamond_sym.solving.linear.optimum import find_optimum
@@ -43,8 +43,8 @@ def best_settings(
     settings = settings_of(program, best, 0)
     if not best.value[0] and not program.is_always_feasible:
         settings = [feasible_setting(program, snr)]
-    for within in (np.inf, _NEARBY) if any(setting.more for setting in settings) else ():
-        merged = settings_of(program, best, 0, within)
+    for distance in (np.inf, _NEARBY) if any(setting.more for setting in settings) else ():
+        merged = settings_of(program, best, 0, distance)
         lp = instantiate(program, snr, goal, merged)
         if lp.gain @ find_optimum(lp, program.name).x >= best.value[0] * (1 - TUNING_LOSS):
             settings = merged
@@ -57,10 +57,10 @@ def feasible_setting(program: Program, snr: Mapping[str, float]) -> Setting:
     tried = [Setting({})]
     if program.tuning:
         best = on_one_channel(program, snr).support(np.ones((2, 1)), np.zeros(1, np.intp))
-        low, high = np.transpose([*program.tuning.values()])
-        points = low + (high - low) * (1 + scatter(len(low), _FEASIBILITY_TRIES)[..., 0].T) / 2
+        count = len(program.tuning)
+        points = [[0] * count, [1] * count, *(1 + scatter(count, _FEASIBILITY_TRIES)[..., 0].T) / 2]
         tried = settings_of(program, best, 0)
-        tried += [Setting(dict(zip(program.tuning, x, strict=True))) for x in (low, high, *points)]
+        tried += [_setting_at(program, fractions) for fractions in points]
     for setting in tried:
         try:
             find_optimum(instantiate(program, snr, OBJECTIVES["sum"], [setting]), program.name)
@@ -104,8 +104,8 @@ def require_solvable(program: Program, snr: Mapping[str, float], goal: Objective
     """
     if program.is_plainly_bounded and program.is_always_feasible:
         return
-    middle = {parameter: (low + high) / 2 for parameter, (low, high) in program.tuning.items()}
-    lp = instantiate(program, snr, OBJECTIVES["sum"] if goal.on_ray else goal, [Setting(middle)])
+    middle = _setting_at(program, [0.5] * len(program.tuning))
+    lp = instantiate(program, snr, OBJECTIVES["sum"] if goal.on_ray else goal, [middle])
     try:
         find_optimum(lp, program.name)
     except InfeasibleError:
@@ -113,11 +113,16 @@ def require_solvable(program: Program, snr: Mapping[str, float], goal: Objective
             raise
 
 
-def _merged(parts: Parts, program: Program, within: float) -> Parts:
+def _setting_at(program: Program, fractions: Iterable[float]) -> Setting:
+    values = map(within, program.tuning.values(), fractions)
+    return Setting(dict(zip(program.tuning, values, strict=True)))
+
+
+def _merged(parts: Parts, program: Program, distance: float) -> Parts:
     def is_near(parameter: Symbol, one: float, other: float) -> bool:
         low, high = program.tuning[parameter]
         room = min(max(one, other) - low, high - min(one, other))
-        return within == np.inf or abs(one - other) <= within * room
+        return distance == np.inf or abs(one - other) <= distance * room
 
     merged: Parts = []
     for time, values in parts:

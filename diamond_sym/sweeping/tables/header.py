@@ -11,7 +11,17 @@ from typing import NamedTuple
 
 from diamond_sym.model.channel import plain_signs
 from diamond_sym.model.errors import InputError, LimitError
-from diamond_sym.model.network import Network, is_link, link_name
+from diamond_sym.model.links import (
+    ARROW,
+    Arc,
+    arcs_of,
+    directed_name,
+    is_link,
+    link_name,
+    paired,
+    snr_name,
+)
+from diamond_sym.model.network import Network
 
 HEADER_WITHIN = 200  # lines
 
@@ -35,7 +45,7 @@ class Header:
     names: tuple[str, ...]
     network: Network
     link_columns: tuple[int, ...]
-    """In the order of `network.links`."""
+    """In the order of `network.snrs`."""
     warnings: tuple[str, ...]
 
     @property
@@ -96,7 +106,7 @@ def find_header(lines: Sequence[str], source: str) -> Header:
         _check_titles(lines[:line], source)
     warnings = tuple(_near_misses(names, links, where))
     return Header(
-        delimiter, line, names, network, tuple(map(links.__getitem__, network.links)), warnings
+        delimiter, line, names, network, tuple(map(links.__getitem__, network.snrs)), warnings
     )
 
 
@@ -147,12 +157,19 @@ def _mentioned_link(heading: str) -> str | None:
     """The link that a heading names, even if a unit other than dB follows it."""
     plain = plain_signs(heading).lower()
     forms = (plain, _LINEAR.sub("", plain), re.sub(r"\(.*\)|\[.*\]", "", plain))
-    return next((link_name(bare) for bare in map(_bare, forms) if is_link(bare)), None)
+    return next((_snr_named(bare, plain) for bare in map(_bare, forms) if is_link(bare)), None)
+
+
+def _snr_named(bare: str, heading: str) -> str:
+    """The link of a heading, or one direction of it if the heading has an arrow or says "to"."""
+    has_arrow = ARROW.search(plain_signs(heading).lower()) and "<-" not in heading
+    return snr_name(f"to {bare}" if has_arrow else bare)
 
 
 def _link_columns(names: Sequence[str], where: str) -> dict[str, int]:
-    """The column of each link."""
+    """The column of each link, or of each of its two directions."""
     columns: dict[str, int] = {}
+    given: dict[Arc, int] = {}
     for index, bare in enumerate(map(_bare, names)):
         place = f"{where}, {column_name(index, names)}"
         if re.fullmatch(r"[ab](9|[1-9]\d)", bare):
@@ -160,19 +177,23 @@ def _link_columns(names: Sequence[str], where: str) -> dict[str, int]:
                 link_name(bare)
             except LimitError as error:
                 raise LimitError(f"{place}: {error}") from None
-        if is_link(bare) and columns.setdefault(link := link_name(bare), index) != index:
-            raise InputError(
-                f"{place}: link {link} is also in {column_name(columns[link], names)}. "
-                "Give each link once."
-            )
+        if is_link(bare):
+            columns[link := _snr_named(bare, names[index])] = index
+            for arc in arcs_of(link):
+                if (other := given.setdefault(arc, index)) != index:
+                    raise InputError(
+                        f"{place}: link {link} is also in {column_name(other, names)}. Give each "
+                        f"link once, or its directions as {directed_name(arc)} and "
+                        f"{directed_name(arc[::-1])}."
+                    )
     for index, name in enumerate(names):
-        if (mentioned := _mentioned_link(name)) and mentioned not in columns:
+        if (mentioned := _mentioned_link(name)) and given.keys().isdisjoint(arcs_of(mentioned)):
             raise InputError(
                 f"{where}, {column_name(index, names)}: this heading does not give link "
                 f"{mentioned} in dB. Convert it, with 10*log10 for a ratio of powers, and head it "
                 f"'{mentioned} (dB)'."
             )
-    return columns
+    return paired(columns)
 
 
 def _check_titles(titles: Sequence[str], source: str) -> None:
@@ -193,7 +214,7 @@ def _near_misses(names: Sequence[str], links: dict[str, int], where: str) -> Ite
         lookalike = _bare(name).translate(str.maketrans("liz", "112"))
         words = [lookalike, *re.findall(r"[^\W_]+", name.lower())]
         meant = [link_name(word) for word in words if is_link(word) and not word.isdigit()]
-        if index not in links.values() and (absent := set(meant) - set(links)):
+        if index not in links.values() and (absent := set(meant) - {*map(link_name, links)}):
             yield (
                 f"{where}, {column_name(index, names)} is carried through as text. "
                 f"If it is link {min(absent)}, head it {min(absent)!r}."

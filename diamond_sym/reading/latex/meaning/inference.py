@@ -9,7 +9,8 @@ from math import inf
 from sympy import Add, Expr, Max, Min, Mul, Piecewise, S, Symbol, ordered
 
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.network import MAX_RELAYS, TERMINALS, Network, link_name
+from diamond_sym.model.links import MAX_RELAYS, TERMINALS, link_name
+from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import (
     RATES,
@@ -181,7 +182,7 @@ def _is_fraction(symbol: Symbol, rows: Sequence[Constraint]) -> bool:
 def links_used(symbols: set[Symbol]) -> set[str]:
     """The links of some SNRs and flows."""
     flows = filter(None, map(flow_of, symbols))
-    links = set(filter(None, map(link_of, symbols)))
+    links = set(map(link_name, filter(None, map(link_of, symbols))))
     return links | {link_name(flow.sender + flow.receiver) for flow in flows}
 
 

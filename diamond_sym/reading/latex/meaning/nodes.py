@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from diamond_sym.model.network import MAX_RELAYS, TERMINALS
+from diamond_sym.model.links import MAX_RELAYS, TERMINALS
 
 _USUAL_TERMINALS = ("a b", "s d", "1 2", "s1 s2", "t1 t2", "u1 u2")
 _RELAYS = [str(relay) for relay in range(1, MAX_RELAYS + 1)]

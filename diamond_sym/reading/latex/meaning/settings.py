@@ -7,15 +7,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from diamond_sym.model.assumptions import Model
 from diamond_sym.model.errors import DiamondError, InputError
-from diamond_sym.model.network import MAX_RELAYS, Network, transmitters_named
+from diamond_sym.model.links import MAX_RELAYS
+from diamond_sym.model.network import Network, transmitters_named
 from diamond_sym.model.spec import Kind
 from diamond_sym.reading.latex.meaning.nodes import Naming
 from diamond_sym.reading.latex.syntax.blocks import Block
 from diamond_sym.reading.latex.syntax.source import Source
 
 _COMMENT = re.compile(r"%[ \t]*diamond-sym:(.*)")
-_FORMS = "kind=inner, kind=outer, network=NAME, nodes=A/B/RELAY/..., states=NODES/NODES/..., split"
+_FORMS = (
+    "kind=inner, kind=outer, network=NAME, model=WORDS, nodes=A/B/RELAY/..., "
+    "states=NODES/NODES/..., split"
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Settings:
     states: tuple[str, ...] = ()
     """The transmitters of the author's states 1, 2, ..."""
     split: bool = False
+    model: Model | None = None
 
 
 def settings_in(source: Source, blocks: Sequence[Block]) -> Settings:
@@ -39,7 +45,7 @@ def settings_in(source: Source, blocks: Sequence[Block]) -> Settings:
                 key, _, text = (part.strip() for part in setting.partition("="))
                 try:
                     found[key] = _VALUES[key](text) if key in _VALUES else None
-                    if not found[key]:
+                    if found[key] in (None, False):
                         raise InputError(f"{setting.strip()!r} is none of {_FORMS}.")
                 except DiamondError as error:
                     raise source.error(comment.start(), str(error)) from None
@@ -60,6 +66,7 @@ def _states(text: str) -> tuple[str, ...]:
 _VALUES: dict[str, Callable[[str], Any]] = {
     "kind": lambda text: text if text in ("inner", "outer") else None,
     "network": Network,
+    "model": lambda text: Model(text) if text else None,
     "nodes": _nodes,
     "states": _states,
     "split": lambda text: not text,

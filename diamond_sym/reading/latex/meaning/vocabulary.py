@@ -9,6 +9,7 @@ from typing import Literal
 from sympy import Symbol
 
 from diamond_sym.model.errors import InputError
+from diamond_sym.model.links import link_name
 from diamond_sym.model.symbols import F, gamma, mu, unnamed_share, with_part
 from diamond_sym.reading.latex.meaning.nodes import Naming
 from diamond_sym.reading.latex.meaning.settings import Settings
@@ -64,7 +65,9 @@ class Vocabulary:
         if name.base in (self._snr, "SNR") and self.naming.link(name.sub):
             if name.base not in ("gamma", "SNR"):
                 self._source.note(at, "snr-name", f"{name.base} is read as an SNR, like gamma.")
-            return gamma(self.link(name, at))
+            ends, network = self.link(name, at), self._settings.network
+            is_directed = name.has_arrow or (network and link_name(ends) in network.directed)
+            return gamma(ends[0], ends[1]) if is_directed else gamma(ends)
         if name.base == self._rate and name.sub.lower() in self._rates:
             return with_part(self._rate_named(name, at), name.part)
         return None

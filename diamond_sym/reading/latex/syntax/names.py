@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from sympy import Symbol
@@ -18,7 +18,8 @@ Indices = Mapping[str, str]
 """The value of each index letter."""
 
 _MODE = re.compile(r"[^(]+\( ?\\text ?\{(.+)\} ?\) ?")
-_ARROWS = {"\\to", "\\rightarrow", "\\leftrightarrow", "\\longrightarrow", "\\mapsto", ";"}
+_ARROWS = {"\\to", "\\rightarrow", "\\longrightarrow", "\\mapsto"}
+_SEPARATORS = {*_ARROWS, "\\leftrightarrow", ";"}
 _UNSEEN = {"{", "}", "_", *words.LAYOUT, *words.SPACES, *words.FONTS, *words.TEXTS, *words.SIZES}
 _ESCAPED = {
     "\\textbackslash": "\\",
@@ -44,7 +45,7 @@ def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
     pieces: list[str] = []
     in_word = False
     for index, token in enumerate(run):
-        text = "," if token.text in _ARROWS else words.MARKS.get(token.text, token.text)
+        text = "," if token.text in _SEPARATORS else words.MARKS.get(token.text, token.text)
         if index and spelled(run[index - 1 : index + 2]) == "{,}":
             pieces.append("_")  # a plain comma is dropped, as in \gamma_{a,1}
         elif text not in _UNSEEN:
@@ -71,6 +72,7 @@ class Name:
     marks: str = ""
     mode: str = ""
     """The words in brackets that end the subscript of a time share."""
+    has_arrow: bool = field(default=False, compare=False)
 
     @property
     def is_letter(self) -> bool:
@@ -99,7 +101,8 @@ class Name:
             state = script[: next(i for i, token in enumerate(script) if token.text == "(")]
             return replace(self, sub=self.sub + script_pieces(state), mode=unescape(moded[1]))
         if side == "_":
-            return replace(self, sub=self.sub + pieces)
+            has_arrow = self.has_arrow or any(token.text in _ARROWS for token in script)
+            return replace(self, sub=self.sub + pieces, has_arrow=has_arrow)
         marks = "".join(piece for piece in pieces if piece in words.MARKS.values())
         rest = tuple(piece for piece in pieces if piece not in words.MARKS.values())
         return replace(self, sup=self.sup + rest, marks=self.marks + marks)
@@ -109,7 +112,8 @@ class Name:
         sub, sup = (_filled(script, indices) for script in (self.sub, self.sup))
         part = re.search(r"\[([0-9]{1,6})\]$", sup)
         sup = sup[: part.start()] if part else sup
-        return Spelling(self.base, sub, sup, self.marks, int(part[1]) if part else None, self.mode)
+        number = int(part[1]) if part else None
+        return Spelling(self.base, sub, sup, self.marks, number, self.mode, self.has_arrow)
 
 
 @dataclass(frozen=True)
@@ -122,6 +126,8 @@ class Spelling:
     marks: str = ""
     part: int | None = None
     mode: str = ""
+    has_arrow: bool = field(default=False, compare=False)
+    """Whether its subscript points from one thing to another, as that of a direction does."""
 
     def __str__(self) -> str:
         above, below = self.marks + self.sup, self.sub + f"({self.mode})" * bool(self.mode)

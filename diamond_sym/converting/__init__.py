@@ -1,0 +1,1 @@
+"""A spec in another model, or on directed links: mechanically, or not at all."""
