@@ -1,4 +1,4 @@
-"""A compiler for the rate regions of half-duplex Gaussian relay networks.
+"""A compiler for the rate regions of Gaussian relay networks.
 
 Write a protocol or a bound once, as a `Spec`. Then `solve` it, draw its `region`, `sweep` it over
 channels, `audit` it, `check` it against another at every SNR, and print it with `latex`.

@@ -2,7 +2,7 @@
 
 A product of powers whose exponents are not negative and sum to at most 1 is concave. One with a
 single positive exponent and a sum of at least 1, such as `k**2/q`, is convex. `C` of the first kind
-less the second is concave. docs/mathematics/models.md shows when `Cmimo` is.
+less the second is concave. docs/mathematics/proofs.md shows when `Cmimo` is.
 """
 
 from __future__ import annotations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -72,6 +73,11 @@ class Region(Displayed):
 
         The tolerances of the two polygons are allowed on top of it.
         """
+        if isinstance(other, Region) and other.model != self.model:
+            warnings.warn(
+                f"{self.name} is for the model {self.model}, and {other.name} for {other.model}.",
+                stacklevel=2,
+            )
         if isinstance(other, Region):
             points, tolerance = other.corners, tolerance + other.tolerance
         else:

@@ -36,6 +36,7 @@ COMMANDS = (
     "--version",
     "solve cutset --channel I",
     "region cutset --channel I",
+    "region cutset --channel I --model average-power",
     "region mdf --channel II",
     "region ar-df --channel interfering",
     "region nnc --channel II",

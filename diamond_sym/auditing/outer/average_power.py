@@ -37,6 +37,11 @@ def audit_with_powers(spec: Spec) -> Iterator[Finding]:
         yield from findings
         return
     why = "no proof was found, though the cuts implied them on every channel tried"
+    if lower(spec).tuning.keys() - lower(spec).powers:
+        # A tuned correlation may rightly be tighter than the cuts, which take the worst for each.
+        yield from findings
+        yield _unverified("terms that are tuned otherwise too can be tighter than the cuts")
+        return
     try:
         require_searchable(spec.network, 0, _EFFORT)
         bound = _cuts_for(spec)
@@ -48,8 +53,11 @@ def audit_with_powers(spec: Spec) -> Iterator[Finding]:
             return
     except DiamondError as error:
         why = str(error).rstrip(".")
-    yield from findings
-    yield Finding(
+    yield from (*findings, _unverified(why))
+
+
+def _unverified(why: str) -> Finding:
+    return Finding(
         "warning",
         "unverified-powers",
         f"The rows were not verified for powers that differ between the states: {why}.",

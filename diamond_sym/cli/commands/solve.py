@@ -97,8 +97,8 @@ def _explain(solution: Solution) -> None:
         ("state", "transmitters", "time"): [
             [use.name, use.transmitters, rounded(use.time)] for use in timetable(solution)
         ],
-        ("state", "node", "power", "in dB"): [
-            [str(state), node, rounded(p), f"{10 * math.log10(p):.2f}" if p else "off"]
+        ("state", "node", "mean power", "in dB"): [
+            [str(state), node, rounded(p), f"{10 * math.log10(p):z.2f}" if p else "off"]
             for state, powers in solution.powers.items()
             for node, p in powers.items()
         ],

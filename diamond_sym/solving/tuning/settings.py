@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 import numpy as np
 from sympy import Symbol
@@ -12,7 +13,7 @@ from diamond_sym.compiler.instance import Setting, Values, instantiate
 from diamond_sym.compiler.objective import OBJECTIVES, Objective
 from diamond_sym.compiler.program import Program, within
 from diamond_sym.model.errors import InfeasibleError
-from diamond_sym.numerics.tolerances import TUNING_LOSS
+from diamond_sym.numerics.tolerances import TIE, TUNING_LOSS
 from diamond_sym.solving.linear.optimum import find_optimum
 from diamond_sym.solving.tuning.hull import Best, Hull
 from diamond_sym.solving.tuning.pricing import scatter
@@ -46,9 +47,10 @@ def best_settings(
     for distance in (np.inf, _NEARBY) if any(setting.more for setting in settings) else ():
         merged = settings_of(program, best, 0, distance)
         lp = instantiate(program, snr, goal, merged)
-        if lp.gain @ find_optimum(lp, program.name).x >= best.value[0] * (1 - TUNING_LOSS):
-            settings = merged
-            break
+        with suppress(InfeasibleError):  # the mean of several tunings may break a row on them
+            if lp.gain @ find_optimum(lp, program.name).x >= best.value[0] * (1 - TUNING_LOSS):
+                settings = merged
+                break
     return settings, float(best.upper_bound[0]) if program.kind == "outer" else None
 
 
@@ -134,4 +136,6 @@ def _merged(parts: Parts, program: Program, distance: float) -> Parts:
                 break
         else:
             merged.append((time, values))
+    for _, values in merged:  # a node that always sends has no room for a power rounded up
+        values |= {p: 1.0 for p in program.powers & values.keys() if abs(values[p] - 1) < TIE}
     return merged
