@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from diamond_sym.arithmetic.terms import substitute
 from diamond_sym.compiler.normal.implied_states import leads_onward, sources_of
@@ -97,7 +97,7 @@ class Senders:
     def _shares(self, row: Row, column: Symbol, term: Expr) -> list[Symbol]:
         """The shares whose time a term is about, if each of them has a state."""
         shares = frozenset(filter(is_share, symbols_in(term if column is S.One else column)))
-        is_timed = column is not S.One or (shares and is_proportional(term, shares))
+        is_timed = column is not S.One or is_proportional(term, shares) or _is_burst(term, shares)
         return sorted(shares, key=str) if is_timed and all(map(state_of, shares)) else []
 
     def _arcs(self, row: Row, column: Symbol, term: Expr) -> dict[Symbol, dict[Symbol, Arc]]:
@@ -156,3 +156,9 @@ class Senders:
             ways.append("Write the powers into the rows yourself, and declare the model")
         mend = ", or ".join([ways[0], *(way[0].lower() + way[1:] for way in ways[1:])])
         return SpecError(f"{self._spec.name}, {row.label}: {why}, so {what} is not known. {mend}.")
+
+
+def _is_burst(term: Expr, shares: frozenset[Symbol]) -> bool:
+    """Whether a term is its one share times functions of it, as `mu C(x/mu)` is."""
+    timed = [factor for factor in Mul.make_args(term) if symbols_in(factor) & shares]
+    return len(shares) == 1 and [factor for factor in timed if not factor.is_Function] == [*shares]
