@@ -63,6 +63,8 @@ class ConcaveColumn(NamedTuple):
     """One for each term, and then one for each of `rhos`, which is >= 0 while that is at most 1."""
     formulas: list[Expr]
     """The same, each as one formula."""
+    degree: int
+    """2 if the parameters stand for the squares of the correlations, and else 1."""
 
 
 def concave_column(
@@ -71,14 +73,16 @@ def concave_column(
     """Some terms as concave in `powers`, if need be with each of `rhos` as a correlation.
 
     A correlation rho is not concave beside its powers p and q, but the covariance
-    `rho sqrt(p q)` is. Each choice of a pair is tried.
+    `rho sqrt(p q)` is. Each choice of a pair is tried, also with the parameter as `rho**2`.
     """
     own = [rho for rho in rhos if any(rho in symbols_in(term) for term in terms)]
     if len(own) > _MOST_CORRELATIONS or any(ranges[rho] != (0, 1) for rho in own):
         return None
-    for choice in product(combinations(powers, 2), repeat=len(own)):
+    for degree, *choice in product(
+        (1, 2)[: 1 + bool(own)], *[[*combinations(powers, 2)]] * len(own)
+    ):
         pairs = dict(zip(own, choice, strict=True))
-        images = {rho: rho / sqrt(p * q) for rho, (p, q) in pairs.items()}
+        images = {rho: (rho / sqrt(p * q)) ** degree for rho, (p, q) in pairs.items()}
         limits = {rho: C(p - rho**2 / q) for rho, (p, q) in pairs.items()}
         rows = [
             *(substitute(term, images) for term in terms),
@@ -86,7 +90,7 @@ def concave_column(
         ]
         entries = [concave_terms(row, [*powers, *own], ranges) for row in rows]
         if None not in entries:
-            return ConcaveColumn((*powers, *own), pairs, [*filter(None, entries)], rows)
+            return ConcaveColumn((*powers, *own), pairs, [*filter(None, entries)], rows, degree)
     return None
 
 

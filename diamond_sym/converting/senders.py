@@ -151,7 +151,7 @@ class Senders:
         what = "the power of its sender" if self._for_power else "its direction"
         ways = [way_out] * bool(way_out)
         if not (self._for_power and (is_named or way_out)):
-            ways.append("Name each SNR's direction, as in gamma('1', 'b')")
+            ways.append(r"Name each SNR's direction, as in gamma('a', '1') or \gamma_{a \to 1}")
         elif is_named:
             ways.append("Write the powers into the rows yourself, and declare the model")
         mend = ", or ".join([ways[0], *(way[0].lower() + way[1:] for way in ways[1:])])

@@ -27,6 +27,8 @@ class Model(frozenset[str]):
         plain = re.sub(r"(average|full)[_ ]", r"\1-", ",".join(map(str, texts)).lower())
         given = [word for word in re.split(r"[\s,+]+", plain) if word and word != DEFAULT]
         for word in given:
+            if word in ("half-duplex", "complex"):
+                raise InputError(f"{word} is what a model assumes anyway. Leave the word out.")
             if word not in WORDS:
                 raise unknown_name("model", word, [*WORDS, DEFAULT])
         return super().__new__(cls, given)

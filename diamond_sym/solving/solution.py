@@ -68,7 +68,8 @@ class Solution(Displayed):
         energies: dict[int, dict[str, float]] = {}
         for part in self.parts if AVERAGE_POWER in self.spec.model else ():
             for name, value in part.tuning.items():
-                if (whose := power_of(Symbol(name))) and whose[1] == part.state:
+                is_power = self.spec.tuning.get(Symbol(name), (0, 0))[1] == float("inf")
+                if is_power and (whose := power_of(Symbol(name))) and whose[1] == part.state:
                     own = energies.setdefault(whose[1], {})
                     own[whose[0]] = own.get(whose[0], 0.0) + part.amount * value
         return {

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import minimize
-from sympy import Symbol, oo, sqrt
+from sympy import Eq, Symbol, oo, sqrt
 
 import diamond_sym as ds
 from diamond_sym import C, R_a, R_b, gamma, mu
@@ -177,3 +177,36 @@ def test_a_proof_cannot_lend_a_state_another_power():
         others = dict.fromkeys(lower(outer).powers, value * R_a**0)
         with pytest.raises(Invalid, match=why):
             verify(replace(true, tuning_of={share: others}), lower(inner), lower(outer))
+
+
+def two_hops(limit, relation=lambda spent, limit: spent <= limit):
+    rows = [R_a <= mu("a") * C(p * a1), R_a <= mu("1") * C(q * b1), R_b <= 0]
+    rows += [relation(mu("a") * p, limit), relation(mu("1") * q, limit)]
+    tuning = {p: (0, oo), q: (0, oo)}
+    return ds.Spec("hops", "inner", "a1,b1", rows, tuning, split=True, model="average-power")
+
+
+@pytest.mark.parametrize(("spec", "level"), [(two_hops(1e-5), 60), (two_hops(100, Eq), -10)])
+def test_a_budget_may_be_in_any_unit_and_may_be_an_equation(spec, level):
+    best = ds.solve(spec, ds.Channel.from_db({"a1": level, "b1": level}), "ra")
+    assert best.ra == approx(math.log2(21) / 2, rel=1e-6)
+    assert best.tuning["p"] == approx(20 / 10 ** (level / 10), rel=1e-2)
+
+
+def test_a_correlation_may_be_written_as_its_square():
+    joint = ds.load("cutset-joint", network="a1,b1,ab")
+    rows = [row.substitute({rho: sqrt(rho) for rho in joint.tuning}) for row in joint.constraints]
+    squared = joint.replace(constraints=rows, tuning=joint.tuning, split=True)
+    channel = ds.Channel.parse("a1=10, b1=5, ab=0")
+    rates = [ds.solve(x.under("average-power"), channel, "ra").ra for x in (squared, joint)]
+    assert rates[0] == approx(rates[1], rel=1e-6)
+
+
+@pytest.mark.parametrize("level", [-50, -25, -20, -10])
+def test_amplifying_needs_bursts_at_low_snr(level):
+    """With bursts at an SNR of s, the rate is C(s^2/(1 + 2 s)) for a part gamma/s of the time."""
+    time, s = mu("a 1"), np.linspace(1, 20, 10**5)
+    rows = [R_a <= time * C(p * q * a1 * b1 / (1 + p * a1 + q * b1)), R_b <= 0]
+    spec = two_hops(1).replace(constraints=[*rows, time * p <= 1, time * q <= 1])
+    rate = ds.solve(spec, ds.Channel.from_db({"a1": level, "b1": level}), "ra").ra
+    assert rate == approx(10 ** (level / 10) * (np.log2(1 + s**2 / (1 + 2 * s)) / s).max(), 1e-5)

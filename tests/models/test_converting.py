@@ -124,3 +124,26 @@ def test_right_specs_draw_no_error_from_their_conversion():
     assert findings(ds.load("compress-forward", model="real")) == {}
     joint = ds.load("cutset-joint", model="full-duplex,average-power")
     assert [*findings(joint)] == ["unverified-powers"]
+
+
+def read(tmp_path, text):
+    (tmp_path / "draft.tex").write_text(text, "utf-8")
+    return ds.load(tmp_path / "draft.tex")
+
+
+def test_a_model_in_a_comment_is_never_lost(tmp_path):
+    block = r"\[ R \le \tfrac12 C(\gamma_{sd}) \]"
+    assert read(tmp_path, f"% diamond-sym: model=real\n{block}").model == {"real"}
+    with pytest.raises(ds.InputError, match=r"line 1.* in one setting"):
+        read(tmp_path, f"% diamond-sym: model=real, model=full-duplex\n{block}")
+
+
+def test_an_arrow_that_points_backward_is_refuted(tmp_path):
+    rows = r"R_a \le \mu_a C(\gamma_{a \to r}), R_a \le \mu_r C(\gamma_{b \to r}), R_b \le 0"
+    assert ds.check(read(tmp_path, rf"Achievable: \[ {rows} \]"), ds.cutset()).verdict == "refuted"
+
+
+def test_half_of_the_rest_of_the_time_is_not_negative(tmp_path):
+    rows = r"R \le \frac{t}{2} C(\gamma_{sr}) + \frac{1-t}{2} C(\gamma_{sd})"
+    spec = read(tmp_path, rf"This is achievable: \[ {rows} \]")
+    assert ds.solve(spec, ds.Channel.parse("a1=10,b1=0,ab=0"), "ra").ra == approx(log2(11) / 2)

@@ -61,8 +61,8 @@ def _unverified(why: str) -> Finding:
         "warning",
         "unverified-powers",
         f"The rows were not verified for powers that differ between the states: {why}.",
-        "Justify them by an argument of your own, or write the bound for fixed powers and convert "
-        "it with --model.",
+        "Justify them by an argument of your own. `diamond-sym check` can test a protocol "
+        "against them.",
     )
 
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sympy import Function, Mul, S, Symbol
+from sympy import Add, Expr, Function, Mul, S, Symbol
 
 from diamond_sym.compiler.concavity import concave_column
+from diamond_sym.compiler.normal.restating import fresh, with_parameter
 from diamond_sym.compiler.program import Program
 from diamond_sym.model.constraint import Row
 from diamond_sym.model.symbols import links_in, power_of, state_of, symbols_in
@@ -28,7 +29,25 @@ def with_powers(program: Program, written: Program) -> Program:
     )
     if powers - program.split and _is_concave(program, powers):
         program = replace(program, split=frozenset(program.ranges))
-    return replace(program, powers=powers & program.split)
+    program = replace(program, powers=powers & program.split)
+    for power in [parameter for parameter in program.ranges if parameter in program.powers]:
+        if (mean := _mean(power, program)) != 1:  # solvers look for powers around 1
+            scaled = fresh(power.name, program)
+            program = with_parameter(program, power, mean * scaled, {scaled: program.ranges[power]})
+            program = replace(program, powers=program.powers - {power} | {scaled})
+    return program
+
+
+def _mean(power: Symbol, program: Program) -> Expr:
+    """What the tightest budget allows a power that is on all the time. 1 if that is no number."""
+    means = []
+    for row in (row for row in program.rows if _charges(row, power, program)):
+        unspent = [
+            term.xreplace(dict.fromkeys(program.powers, S.Zero)) for term in row.terms.values()
+        ]
+        budget = max((abs(term) for term in unspent if term.is_Rational), default=S.Zero)
+        means += [budget / abs(Add(*row.terms.values()).diff(power))] * bool(budget)
+    return min(means, default=S.One)
 
 
 def sender_of(power: Symbol, program: Program) -> str | None:
@@ -49,15 +68,12 @@ def sender_of(power: Symbol, program: Program) -> str | None:
 
 def _charges(row: Row, parameter: Symbol, program: Program) -> bool:
     """Whether a row on time alone falls in proportion to the parameter, in one share's time."""
-    if (
-        row.is_equality
-        or parameter not in row.symbols
-        or row.terms.keys() - {*program.shares, S.One}
-    ):
+    if parameter not in row.symbols or row.terms.keys() - {*program.shares, S.One}:
         return False
     (column, term), *others = ((c, t) for c, t in row.terms.items() if parameter in symbols_in(t))
     slope = term.diff(parameter)
-    return not others and column is not S.One and bool(slope.is_Rational and slope < 0)
+    is_cost = slope.is_Rational and (slope < 0 or row.is_equality)
+    return not others and column is not S.One and bool(is_cost)
 
 
 def _is_concave(program: Program, powers: frozenset[Symbol]) -> bool:

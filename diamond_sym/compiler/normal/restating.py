@@ -51,7 +51,8 @@ def with_parameter(
     def restated(term: Expr) -> Expr:
         if parameter not in symbols_in(term):
             return term
-        return factored(substitute(term, {parameter: value}), ranges)
+        term = substitute(term, {parameter: value})
+        return term if value.as_coeff_Mul()[1] in new else factored(term, ranges)
 
     return replace(
         _with_images(program, {parameter: value}),

@@ -84,11 +84,12 @@ class _Reader:
         self._require_existence([*read.rows, *signs], rows, tuning)
         rows += [*map(maxima.opened, signs), *self._times(rows, chosen)]
         rows = self._needed(rows, read.totals, chosen, network)
+        rows = rows if self.settings.network else inference.with_one_snr_a_link(rows)
         constraints = [placed.row for placed in rows]
         symbols = set().union(*(row.symbols for row in constraints))
         if not (network or self.settings.network):
             self._require_snrs(symbols, chosen, places)
-        network = self._network(symbols, network)
+        is_given, network = bool(network), self._network(symbols, network)
         kind = kind or self.settings.kind or self._kind(constraints)
         if kind == "inner" and read.terms.vocabulary.is_one_way and R_b not in symbols:
             self.source.note(self.at, "one-way", "nothing flows from d to s, so R_b is 0.")
@@ -108,8 +109,8 @@ class _Reader:
                 summary=f"Read from {self.source.name}, line {self.source.line(self.at)}",
                 assumes="its network was inferred; --network overrides that",
                 notes=self.source.notes,
-            ).on(network)
-            lower(spec)
+            )
+            lower(spec := spec.on(network) if is_given else spec)
         except SpecError as error:
             raise self._located(error, rows, network, tuning) from None
         return spec
@@ -239,7 +240,7 @@ class _Reader:
                 alone = [Constraint(row.lhs, row.sense, row.rhs)]
                 lower(Spec("", "inner", network, alone, tuning, model=self.settings.model))
             except SpecError as own:
-                at, cause = place, str(own).removeprefix(", constraint 1: ")
+                at, cause = place, re.sub(r"^, constraint 1( \(.*?\))?: ", "", str(own))
                 break
         way_out = "give it a range in a row of its own: 0 \\le x \\le 1 \\tag{tuning}"
         return self.source.error(at, cause.replace("list it in `tuning`", way_out))

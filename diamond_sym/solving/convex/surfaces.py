@@ -36,6 +36,8 @@ class Surface:
     powers: tuple[Symbol, ...]
     correlations: Sequence[Sequence[int]]
     """Among the powers, the place of each covariance, and of the two powers that it is of."""
+    degree: int
+    """The power of each correlation that its parameter stands for."""
     exponents: Array
     """As (products, powers)."""
     constant: Array
@@ -58,7 +60,7 @@ class Surface:
         values = powers.copy()
         for rho, p, q in self.correlations:
             most = np.sqrt(powers[:, p] * powers[:, q])
-            values[:, rho] = powers[:, rho] / np.where(most > 0, most, np.inf)
+            values[:, rho] = (powers[:, rho] / np.where(most > 0, most, np.inf)) ** self.degree
         return values
 
     def steady(self) -> Array:
@@ -103,7 +105,7 @@ class Shape:
     """A surface in formulas."""
 
     def __init__(self, column: int, concave: ConcaveColumn) -> None:
-        powers, pairs, entries, _ = concave
+        powers, pairs, entries, _, self._degree = concave
         self._column, self._powers = column, tuple(powers)
         self.correlations = [[*map(powers.index, (rho, *pair))] for rho, pair in pairs.items()]
         calls = {_key(each[1:]): each[1:] for entry in entries for each in entry.capacities}
@@ -129,7 +131,9 @@ class Shape:
         )
         shape = len(weights), 3, weights.shape[2], len(self._exponents)
         parts = linear[..., 0], linear[..., 1:], weights, arguments.reshape(shape)
-        return Surface(self._column, self._powers, self.correlations, self._exponents, *parts)
+        return Surface(
+            self._column, self._powers, self.correlations, self._degree, self._exponents, *parts
+        )
 
 
 def _key(arguments: Sequence[Mapping[Any, Any]]) -> tuple[frozenset[Any], ...]:

@@ -135,8 +135,9 @@ class Hull:
         if is_outer and any(map(is_power, piece.tuning.values())):
             raise SolveError(
                 f"{self.program.name}: this outer bound cannot be certified from above, since it "
-                "is not plainly concave in its powers, and those have no limit. Give each a finite "
-                "range, or declare it an inner bound to get a number that a schedule attains."
+                "is not plainly concave in its powers, and those have no limit. A correlation or "
+                "its square may range over [0, 1]. With other parameters, declare it an inner "
+                "bound to get a number that a schedule attains."
             )
         tuned = tune(problems, accuracy)
         for end in self.program.open_ends:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 
 from diamond_sym.compiler.covering import Knob
+from diamond_sym.compiler.program import is_power
 from diamond_sym.numerics.arrays import Array
+from diamond_sym.numerics.tolerances import TINY
 from diamond_sym.solving.linear.problems import Answers, Problems
 
 _GRID_SIDE = {1: 13, 2: 13, 3: 9, 4: 6}
@@ -63,16 +66,43 @@ def most_profitable(
     it goes on to full accuracy: else it only looks for a peak that has been missed.
     """
     dimensions, cost = len(knob.parameters), problems.covering.cost[knob.columns]
-    heights = profit(on_grid, cost, answers)
-    peaks = grid(dimensions)[:, heights.argmax(axis=0)[None], 0]
+    peaks = grid(dimensions)[:, profit(on_grid, cost, answers).argmax(axis=0)[None], 0]
+    ranges = [*problems.covering.tuning.values()]
+    if any(is_power(ranges[index]) for index in knob.parameters):
+        # Where a burst must be strong to be of any use, the profit leads to silence instead.
+        merit = partial(_return, problems.supply(-np.ones((dimensions, 1, 1)), knob))
+        best = grid(dimensions)[:, merit(on_grid, cost, answers).argmax(axis=0)[None], 0]
+        burst, _ = _zoom(problems, knob, answers, best, merit, _ROUGH)
+        peaks = np.concatenate([peaks, burst], axis=1)
     if also_from is not None:
         peaks = np.concatenate([peaks, also_from], axis=1)
+    return _zoom(problems, knob, answers, peaks, profit, _ROUGH if also_from is None else _FINE)
+
+
+def _return(silent: Array, columns: Array, cost: Array, answers: Answers) -> Array:
+    """Like `profit`, but what a column gives beyond the `silent` one, over what that takes."""
+    gives, takes = (
+        np.einsum("ijpb,ib->jpb", (sign * (columns - silent)).clip(min=0), answers.prices)
+        for sign in (1, -1)
+    )
+    return (gives / (takes + abs(profit(silent, cost, answers)) + TINY)).max(axis=0)
+
+
+def _zoom(
+    problems: Problems,
+    knob: Knob,
+    answers: Answers,
+    peaks: Array,
+    merit: Callable[[Array, Array, Answers], Array],
+    finest: float,
+) -> tuple[Array, Array]:
+    dimensions, cost = len(knob.parameters), problems.covering.cost[knob.columns]
     steps = np.concatenate([np.zeros((dimensions, 1, 1)), stencil(dimensions)], axis=1)[:, :, None]
-    radius, finest = grid_step(dimensions) * 0.75, _ROUGH if also_from is None else _FINE
+    radius = grid_step(dimensions) * 0.75
     while radius > finest:
         around = (peaks[:, None] + radius * steps).clip(-1, 1)
         columns = problems.supply(around.reshape(dimensions, -1, len(problems)), knob)
-        heights = profit(columns, cost, answers).reshape(around.shape[1:])
+        heights = merit(columns, cost, answers).reshape(around.shape[1:])
         peaks = np.take_along_axis(around, heights.argmax(axis=0)[None, None], axis=1)[:, 0]
         radius /= 5 if dimensions == 1 else 2.5
     return peaks, heights.max(axis=(0, 1))

@@ -136,6 +136,8 @@ def _merged(parts: Parts, program: Program, distance: float) -> Parts:
                 break
         else:
             merged.append((time, values))
-    for _, values in merged:  # a node that always sends has no room for a power rounded up
-        values |= {p: 1.0 for p in program.powers & values.keys() if abs(values[p] - 1) < TIE}
-    return merged
+    # A node that always sends has no room for a power that was rounded up from 1.
+    return [
+        (time, {p: 1.0 if p in program.powers and abs(x - 1) < TIE else x for p, x in own.items()})
+        for time, own in merged
+    ]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from diamond_sym.compiler.program import is_power
 from diamond_sym.numerics.arrays import Array
 from diamond_sym.numerics.tolerances import TINY
 from diamond_sym.solving.linear.problems import Answers, Problems
@@ -17,6 +18,7 @@ from diamond_sym.solving.tuning.pricing import grid, most_profitable, profit
 
 _POOL = 16  # columns that a state keeps between rounds
 _ROUNDS = 150
+_MEMORY = 3  # rounds whose prices still count
 
 
 class Mixture(NamedTuple):
@@ -67,12 +69,14 @@ def generate_columns(problems: Problems, grids: list[Array], accuracy: float) ->
         [np.zeros((len(knob.parameters), _POOL, len(lanes))) for knob in knobs],
         [np.zeros((_POOL, len(lanes))) for _ in knobs],
     )
+    # Two budgets can bind at once. Prices then swing between them, and columns would cycle.
+    memory, recent = _MEMORY * any(map(is_power, problems.covering.tuning.values())), [now.answers]
     for _ in range(_ROUNDS):
         best.answers.put(lanes, now.answers)
         positions, gain = [], np.zeros(len(lanes))
         for k, knob in enumerate(knobs):
             # The columns in use stay, and then those closest to being of use.
-            merit = profit(offers[k], cost[knob.columns], now.answers)
+            merit = np.max([profit(offers[k], cost[knob.columns], then) for then in recent], axis=0)
             kept = np.lexsort((-merit, -now.time[k]), axis=0)[:_POOL]
             pool = np.take_along_axis(now.positions[k], kept[None], axis=1)
             best.positions[k][:, : len(kept), lanes] = pool
@@ -89,4 +93,5 @@ def generate_columns(problems: Problems, grids: list[Array], accuracy: float) ->
             problems.supply(spots, knob) for spots, knob in zip(positions, knobs, strict=True)
         ]
         now = mix(problems, positions, offers)
+        recent = [now.answers, *(then.take(going) for then in recent[:memory])]
     return best

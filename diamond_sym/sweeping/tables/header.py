@@ -24,6 +24,7 @@ from diamond_sym.model.links import (
 from diamond_sym.model.network import Network
 
 HEADER_WITHIN = 200  # lines
+_ONE_WAY_ARROW = re.compile(rf"[abrsd]\d?[ _]*({ARROW.pattern})[ _]*[abrsd]\d?( .*)?")
 
 _DELIMITERS = ",;\t| "
 _DECLARED = re.compile(r'(?i)\s*"?sep=(.)"?[,;\s]*')
@@ -214,7 +215,12 @@ def _near_misses(names: Sequence[str], links: dict[str, int], where: str) -> Ite
         lookalike = _bare(name).translate(str.maketrans("liz", "112"))
         words = [lookalike, *re.findall(r"[^\W_]+", name.lower())]
         meant = [link_name(word) for word in words if is_link(word) and not word.isdigit()]
-        if index not in links.values() and (absent := set(meant) - {*map(link_name, links)}):
+        if index not in links.values() and _ONE_WAY_ARROW.fullmatch(name.strip().lower()):
+            yield (
+                f"{where}, {column_name(index, names)} is carried through as text. If it is a "
+                "direction of a link, call its nodes a, b, 1, 2, ..., as in '1_to_a'."
+            )
+        elif index not in links.values() and (absent := set(meant) - {*map(link_name, links)}):
             yield (
                 f"{where}, {column_name(index, names)} is carried through as text. "
                 f"If it is link {min(absent)}, head it {min(absent)!r}."

@@ -15,6 +15,7 @@ from diamond_sym.model.spec import Kind
 from diamond_sym.model.symbols import (
     RATES,
     flow_of,
+    gamma,
     has_snr,
     is_own,
     is_share,
@@ -106,7 +107,7 @@ def remainders(rows: Sequence[Placed], tuned: set[Symbol]) -> dict[Expr, int]:
         for row, at in reversed(rows)
         for product in ordered(row.lhs.atoms(Mul) | row.rhs.atoms(Mul))
         if has_snr(product)
-        for factor in product.args
+        for factor in (part.primitive()[1] for part in product.args)
         if (taken := symbols_in(factor))
         and factor == 1 - Add(*taken)
         and all(map(is_own, taken))
@@ -177,6 +178,16 @@ def _is_fraction(symbol: Symbol, rows: Sequence[Constraint]) -> bool:
         and all(term is S.One or term.could_extract_minus_sign() for term in terms)
         for terms in sums
     )
+
+
+def with_one_snr_a_link(rows: list[Placed]) -> list[Placed]:
+    """The rows without directions, if both messages use the same direction of every link."""
+    snrs = {x: link for row, _ in rows for x in row.symbols if (link := link_of(x))}
+    rates = {rate for row, _ in rows if row.symbols & snrs.keys() for rate in row.symbols}
+    if len({*map(link_name, snrs.values())}) < len(snrs) or not rates >= {*RATES.values()}:
+        return rows
+    plain = {x: gamma(link_name(link)) for x, link in snrs.items()}
+    return [Placed(row.substitute(plain), at) for row, at in rows]
 
 
 def links_used(symbols: set[Symbol]) -> set[str]:

@@ -27,9 +27,9 @@ class Naming:
     def inferred(cls, subscripts: Collection[str]) -> Naming:
         """The usual naming under which the most subscripts join a terminal to a relay."""
 
-        def fit(naming: Naming) -> int:
-            links = filter(None, map(naming.link, subscripts))
-            return sum(link[0].isdigit() != link[1].isdigit() for link in links)
+        def fit(naming: Naming) -> tuple[int, bool]:
+            links = [*filter(None, map(naming.link, subscripts))]
+            return sum(link[0].isdigit() != link[1].isdigit() for link in links), bool(links)
 
         best = max(map(_usual, _USUAL_TERMINALS), key=fit)
         if set("".join(filter(None, map(best.link, subscripts)))) <= {*TERMINALS, "1"}:

@@ -37,13 +37,21 @@ class Settings:
 
 
 def settings_in(source: Source, blocks: Sequence[Block]) -> Settings:
-    """The settings of some blocks. A later one replaces an earlier one."""
+    """The settings in some blocks, or on the line above one. A later one replaces an earlier."""
     found: dict[str, Any] = {}
     for block in blocks:
-        for comment in _COMMENT.finditer(source.raw, block.at, block.end or 0):
+        above = source.line_before(block.at)
+        start = block.at - source.column(block.at) + 1 - len(above)
+        start = start if above.lstrip().startswith("%") else block.at
+        for comment in _COMMENT.finditer(source.raw, start, block.end or 0):
             for setting in re.split(rf",\s*(?=[a-z]+\s*=|{'|'.join(_VALUES)})", comment[1]):
                 key, _, text = (part.strip() for part in setting.partition("="))
                 try:
+                    if key == "model" and found.get(key, Model(text)) != Model(text):
+                        raise InputError(
+                            f"the model is {found[key]} above, and {Model(text)} here. Give all "
+                            "its words in one setting, as in model=real,full-duplex."
+                        )
                     found[key] = _VALUES[key](text) if key in _VALUES else None
                     if found[key] in (None, False):
                         raise InputError(f"{setting.strip()!r} is none of {_FORMS}.")

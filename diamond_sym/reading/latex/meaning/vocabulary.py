@@ -62,11 +62,16 @@ class Vocabulary:
             return with_part(unnamed_share(name.mode or None), name.part)
         if name.sup:
             return None
+        if name.base == self._share == "mu" and re.fullmatch("[ab]+r?[0-9]*", name.sub):
+            raise InputError(f"{name} names no state, since the SNRs call the nodes otherwise.")
         if name.base in (self._snr, "SNR") and self.naming.link(name.sub):
             if name.base not in ("gamma", "SNR"):
                 self._source.note(at, "snr-name", f"{name.base} is read as an SNR, like gamma.")
             ends, network = self.link(name, at), self._settings.network
             is_directed = name.has_arrow or (network and link_name(ends) in network.directed)
+            if is_directed and not name.has_arrow:
+                message = "the first node in an SNR's subscript is read as the sender."
+                self._source.note(at, "direction", message)
             return gamma(ends[0], ends[1]) if is_directed else gamma(ends)
         if name.base == self._rate and name.sub.lower() in self._rates:
             return with_part(self._rate_named(name, at), name.part)
