@@ -156,14 +156,36 @@ def _audit(parser: ArgumentParser) -> None:
 
     Each finding has a severity, a stable code, the row, the state and a way to mend it.
     The exit status is 1 if there is an error.
+    Given a whole paper, it finds and audits each set, and checks protocols against converses.
 
     examples:
       diamond-sym audit theorem-2
       diamond-sym audit my_paper.tex:my_theorem --kind outer
+      diamond-sym audit my_paper.tex --report audit
     """
     parser.add_argument("spec", metavar="SPEC", help=_SPEC_HELP)
     _add_spec_options(parser)
     _add_network(parser)
+    parser.add_argument(
+        "--report",
+        metavar="DIR",
+        help="write a whole paper's audit as Markdown and LaTeX, with figures",
+    )
+
+
+@_command("glossary", "what each symbol of a paper is taken to be")
+def _glossary(parser: ArgumentParser) -> None:
+    """What each symbol of a paper is taken to be, with the evidence.
+
+    Save the output as NAME.glossary beside NAME.tex, and correct it. Lines marked CHECK are
+    suggestions, without which the set is not read.
+
+    examples:
+      diamond-sym glossary my_paper.tex
+      diamond-sym glossary my_paper.tex:my_theorem
+    """
+    parser.add_argument("paper", metavar="FILE[:BLOCK]", help="a .tex or .md file, or a set in it")
+    _add_glossary(parser)
 
 
 @_command("check", "is one region inside another at every SNR?")
@@ -248,6 +270,15 @@ def _add_spec_options(parser: ArgumentParser) -> None:
         "--kind",
         choices=("inner", "outer"),
         help="protocol or converse. Where specs come from .tex files, it applies to those alone",
+    )
+    _add_glossary(parser)
+
+
+def _add_glossary(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--glossary",
+        metavar="FILE",
+        help="what a paper's symbols are (default: NAME.glossary beside NAME.tex)",
     )
 
 

@@ -82,16 +82,25 @@ def note_one_way(name: str, program: Program) -> None:
         )
 
 
+def require_paper_for_glossary(args: Namespace, texts: Sequence[str]) -> None:
+    """A glossary that nothing reads is a mistake."""
+    if args.glossary and not any(map(is_latex, texts)):
+        raise InputError("--glossary is for a .tex or .md file, and none is named.")
+
+
 def specs_from(args: Namespace, texts: Sequence[str], network: Network | None) -> dict[str, Spec]:
     """The spec that each argument names, all in one model. What was assumed goes to stderr.
 
     Only LaTeX leaves a kind open, so `--kind` spares the other specs that stand beside it.
     """
     declared = ([*filter(is_latex, texts)] or texts) if args.kind else ()
+    require_paper_for_glossary(args, texts)
     specs = {}
     for text in dict.fromkeys(texts):
         kind = args.kind if text in declared else None
-        specs[text] = load(text, network=network, kind=kind, model=args.model)
+        specs[text] = load(
+            text, network=network, kind=kind, model=args.model, glossary=args.glossary
+        )
         for note in specs[text].notes:
             where = f"line {note.line}: " if note.line else ""
             streams.remark(f"{note.severity}: {where}{note.message}")

@@ -40,6 +40,22 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise OutputError(f"cannot write {path}: {error.strerror or error}.") from error
 
 
+def made_folder(folder: PathLike) -> Path:
+    """A folder to write into, which is made if need be."""
+    if not os.fspath(folder):
+        raise OutputError("the folder's name is empty. Give one, such as paper-results.")
+    place = Path(folder).expanduser()
+    try:
+        place.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise OutputError(f"cannot write into {folder}: it is not a folder.") from None
+    except OSError as error:
+        raise OutputError(f"cannot make the folder {folder}: {error.strerror}.") from error
+    if not os.access(place, os.W_OK | os.X_OK):
+        raise OutputError(f"cannot write into {folder}: it is read-only.")
+    return place
+
+
 def write_text(path: PathLike, text: str) -> None:
     """Write `text` as UTF-8, whole or not at all."""
     with replacing(path) as draft:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from diamond_sym.auditing.audit import audit
 from diamond_sym.auditing.findings import Finding
-from diamond_sym.files.writing import PathLike, write_text
+from diamond_sym.files.writing import PathLike, made_folder, write_text
 from diamond_sym.model.channel import PAPER_CHANNELS, Channel
 from diamond_sym.model.errors import OutputError
 from diamond_sym.paper import figures, text
@@ -150,17 +150,7 @@ def _write(text: Callable[[], str], path: Path) -> None:
 
 def _writable(folder: PathLike, names: Iterable[str]) -> tuple[Path, ...]:
     """The files' paths in a folder that is there, or the reason why one cannot be written."""
-    if not os.fspath(folder):
-        raise OutputError("the folder's name is empty. Give one, such as paper-results.")
-    place = Path(folder).expanduser()
-    try:
-        place.mkdir(parents=True, exist_ok=True)
-    except FileExistsError:
-        raise OutputError(f"cannot write into {folder}: it is not a folder.") from None
-    except OSError as error:
-        raise OutputError(f"cannot make the folder {folder}: {error.strerror}.") from error
-    if not os.access(place, os.W_OK | os.X_OK):
-        raise OutputError(f"cannot write into {folder}: it is read-only.")
+    place = made_folder(folder)
     files = tuple(place / name for name in names)
     for path in files:
         if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):

@@ -10,7 +10,7 @@ from sympy import Basic
 
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import LimitError
-from diamond_sym.model.notation import Notation, rounded
+from diamond_sym.model.notation import Notation, one_line, rounded
 from diamond_sym.model.spec import Spec
 
 Cells = Sequence[str]
@@ -71,6 +71,10 @@ class Markup(ABC):
     @abstractmethod
     def table(self, table: Table) -> str:
         """A table as a block."""
+
+    def code(self, lines: Sequence[str]) -> str:
+        """Lines to be copied as they stand."""
+        return "\n".join(f"    {one_line(line)}" for line in lines)
 
     def join(self, blocks: Iterable[Block]) -> str:
         """Blocks one after another."""

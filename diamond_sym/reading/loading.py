@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from diamond_sym.files.writing import PathLike
 from diamond_sym.model.assumptions import REAL, Model, ModelLike
 from diamond_sym.model.errors import InputError, SpecError, unknown_name
 from diamond_sym.model.network import Network
@@ -18,9 +19,10 @@ from diamond_sym.reading.spec_file import run_file
 
 if TYPE_CHECKING:
     from diamond_sym.reading.latex.syntax.blocks import Outline
+    from diamond_sym.reading.latex.syntax.paper import Paper
 
 _BUILT_IN = "diamond_sym.specs"
-_LATEX = re.compile(r"(?P<path>.+?\.tex)(?::(?P<blocks>.*))?", re.IGNORECASE | re.DOTALL)
+_LATEX = re.compile(r"(?P<path>.+?\.(?:tex|md))(?::(?P<blocks>.*))?", re.IGNORECASE | re.DOTALL)
 
 
 @cache
@@ -36,12 +38,14 @@ def load(
     network: NetworkLike | None = None,
     kind: Kind | None = None,
     model: ModelLike = None,
+    glossary: str | os.PathLike[str] | None = None,
 ) -> Spec:
     """A spec: a built-in name, `X+Y`, a `.py` file that defines `spec`, or `FILE.tex:BLOCK,...`.
 
     A `.py` file is run, as any Python program is. Nothing in a `.tex` file is run. `network`
     puts the spec on one network, and `network` and `kind` override what is inferred from LaTeX.
-    `model` converts the spec, as `Spec.under` does.
+    `model` converts the spec, as `Spec.under` does. `glossary` says what the symbols of a `.tex`
+    or `.md` file are, in place of a `NAME.glossary` beside it.
 
     >>> import diamond_sym as ds
     >>> ds.load("cutset", network="direct-link")
@@ -49,7 +53,7 @@ def load(
     """
     terms = _summands(os.fspath(source))
     specs = [
-        _warned_of_labels(_load_one(term, network, kind), term, terms[number:])
+        _warned_of_labels(_load_one(term, network, kind, glossary), term, terms[number:])
         for number, term in enumerate(terms, start=1)
     ]
     for term, each in zip(terms, specs, strict=True):
@@ -85,6 +89,21 @@ def _converted(spec: Spec, model: Model, network: NetworkLike | None) -> Spec:
 def is_latex(source: str) -> bool:
     """Whether `load` would read this, or a part of this sum, from LaTeX."""
     return any(map(_LATEX.fullmatch, _summands(source)))
+
+
+def is_whole_paper(source: str) -> bool:
+    """Whether this names one `.tex` or `.md` file, and no block of it."""
+    latex = _LATEX.fullmatch(source.strip())
+    return bool(latex and not _blocks(latex) and len(_summands(source)) == 1)
+
+
+def opened(source: str, glossary: PathLike | None = None) -> tuple[Paper, list[str]]:
+    """The paper and the names of the blocks in `FILE.tex:BLOCK,...`."""
+    from diamond_sym.reading.latex.syntax.paper import Paper
+
+    if not (latex := _LATEX.fullmatch(source.strip())):
+        raise InputError(f"{source} is no paper. Those end in .tex or .md.")
+    return Paper(Path(latex["path"]).expanduser(), glossary), _blocks(latex)
 
 
 def _summands(text: str) -> list[str]:
@@ -136,9 +155,7 @@ def _warned_of_labels(spec: Spec, term: str, later: list[str]) -> Spec:
 
 
 def _outline(path: str) -> Outline:
-    from diamond_sym.reading.latex.syntax.blocks import Outline
-
-    return Outline.of_file(Path(path).expanduser())
+    return opened(path)[0].outline
 
 
 def _blocks(latex: re.Match[str]) -> list[str]:
@@ -154,17 +171,18 @@ def _is_file(term: str) -> bool:
     return os.path.isfile(os.path.expanduser(latex["path"] if latex else term))  # noqa: PTH111, PTH113
 
 
-def _load_one(text: str, network: NetworkLike | None, kind: Kind | None) -> Spec:
+def _load_one(
+    text: str, network: NetworkLike | None, kind: Kind | None, glossary: PathLike | None
+) -> Spec:
     if text.lower().endswith(".py"):
         return run_file(Path(text).expanduser())
-    if latex := _LATEX.fullmatch(text):
+    if _LATEX.fullmatch(text):
         from diamond_sym.reading.latex.reader import read_latex
 
-        path = Path(latex["path"]).expanduser()
-        return read_latex(path, _blocks(latex), network=network, kind=kind)
+        return read_latex(*opened(text, glossary), network=network, kind=kind).spec
     name = _built_in_name(text)
     if name in built_in_names():
         return importlib.import_module(f"{_BUILT_IN}.{name.replace('-', '_')}").spec
     if _is_file(text):
-        raise InputError(f"{text} is not a spec file. Those end in .py or .tex.")
+        raise InputError(f"{text} is not a spec file. Those end in .py, .tex or .md.")
     raise unknown_name("spec", text, built_in_names())

@@ -4,16 +4,27 @@ from argparse import Namespace
 
 from diamond_sym.auditing.audit import audit
 from diamond_sym.auditing.findings import SEVERITIES, Finding
-from diamond_sym.cli import console
+from diamond_sym.cli import console, options
+from diamond_sym.model.errors import InputError
 from diamond_sym.model.notation import one_line
 from diamond_sym.model.spec import Spec
 from diamond_sym.printing.descriptions import heading
-from diamond_sym.reading.loading import load
+from diamond_sym.reading.loading import is_whole_paper, load
 
 
 def run(args: Namespace) -> int:
     """Print the findings. The reader's notes are among them, so they do not also go to stderr."""
-    spec = load(args.spec, network=args.network, kind=args.kind, model=args.model)
+    options.require_paper_for_glossary(args, [args.spec])
+    if is_whole_paper(args.spec):
+        from diamond_sym.cli import whole_paper
+
+        if (status := whole_paper.run(args)) is not None:
+            return status
+    elif args.report:
+        raise InputError("--report is for a whole paper. Name a .tex or .md file, without a block.")
+    spec = load(
+        args.spec, network=args.network, kind=args.kind, model=args.model, glossary=args.glossary
+    )
     findings = audit(spec)
     if args.json:
         about: dict[str, object] = {

@@ -115,7 +115,7 @@ def _state(program: Program, uses: list[_Use], others: list[Symbol]) -> State | 
         state
         for state in network.states
         if state.number not in named
-        and all(_carries(state, link, whose) for link, whose in sources.items())
+        and all(carries(state, link, whose) for link, whose in sources.items())
     ]
     fewest = (s for s in fitting if all({*s.transmitters} <= {*o.transmitters} for o in fitting))
     return next(fewest, None) if sources else None
@@ -140,5 +140,6 @@ def leads_onward(arc: Arc, sources: set[str]) -> bool:
     )
 
 
-def _carries(state: State, link: str, sources: set[str]) -> bool:
+def carries(state: State, link: str, sources: set[str]) -> bool:
+    """Whether a link is live in a state, in a direction that these messages can take."""
     return any(arc in state.live and leads_onward(arc, sources) for arc in arcs_of(link))

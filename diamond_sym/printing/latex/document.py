@@ -48,9 +48,10 @@ def latex(value: object, network: NetworkLike | None = None, *, standalone: bool
     return document(body) if standalone else body
 
 
-def document(*bodies: str) -> str:
+def document(*bodies: str, has_pictures: bool = False) -> str:
     """Pieces of LaTeX as one whole document."""
-    return "\n".join([_PREAMBLE, *(body + "\n" for body in bodies), "\\end{document}\n"])
+    preamble = _PREAMBLE.replace("booktabs", "booktabs,graphicx") if has_pictures else _PREAMBLE
+    return "\n".join([preamble, *(body + "\n" for body in bodies), "\\end{document}\n"])
 
 
 def describe(value: object, markup: Markup) -> list[Block]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sympy import Symbol
 
@@ -33,6 +33,9 @@ class Latex(Markup):
     def paragraph(self, *lines: str) -> str:
         # Ragged lines are never overfull.
         return "\\begin{flushleft}\n" + "\\par\n".join(lines) + "\n\\end{flushleft}"
+
+    def code(self, lines: Sequence[str]) -> str:
+        return self.paragraph(*(rf"\texttt{{{escape(x).replace('--', '-{}-')}}}" for x in lines))
 
     def lead_in(self, words: str, equations: str) -> str:
         return self.paragraph(f"{words}\n{equations}")

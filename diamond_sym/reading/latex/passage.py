@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+
+from sympy import Symbol
 
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.symbols import is_own, is_share
 from diamond_sym.reading.latex.meaning.inference import bound_of
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, is_implied
-from diamond_sym.reading.latex.syntax.blocks import Block, Outline
-from diamond_sym.reading.latex.syntax.lexer import lex
-from diamond_sym.reading.latex.syntax.macros import Macros
+from diamond_sym.reading.latex.syntax.blocks import Block
+from diamond_sym.reading.latex.syntax.paper import Paper
 from diamond_sym.reading.latex.syntax.parser import Parsed, Parser
-from diamond_sym.reading.latex.syntax.source import Source, Token
-from diamond_sym.reading.latex.syntax.statements import Statement, statements, with_functions
+from diamond_sym.reading.latex.syntax.statements import Statement
 from diamond_sym.reading.latex.syntax.words import RELATIONS
 
-_INLINE = re.compile(r"\$([^$]+)\$")
+_INLINE = re.compile(r"(?:\$|\\\()([^$]+?)(?:\$|\\\))")
 _ON_AN_INDEX = r"\s*(\\forall\s*)?[a-z]\s*(=|\\in)"
 _CHOICE = re.compile(
     r"(?i)\b(all|any|each|every|some|over|let|fix|choose|pick|where|with)\s+([\w-]+\s+){0,4}\$[^$]*\Z"
@@ -29,16 +29,10 @@ _GLOSS = re.compile(r"(\\end\s*\{[^{}]*\}|\\[a-z]+|\\\]|[\s},])*(where|with|for|
 class Passage:
     """Some blocks of a file, with the text that leads to each and the sentence that follows it."""
 
-    def __init__(
-        self, source: Source, macros: Macros, outline: Outline, blocks: Sequence[Block]
-    ) -> None:
-        self._source, self._macros, self._outline, self._blocks = source, macros, outline, blocks
-        self._parse = Parser(source).parse
-
-    def displayed(self) -> list[Parsed]:
-        """The statements of the blocks."""
-        found = [s for b in self._blocks for s in self._statements(b.start, b.end or 0, b.name)]
-        return list(map(self._parse, with_functions(found)))
+    def __init__(self, paper: Paper, blocks: Sequence[Block]) -> None:
+        self._source, self._macros, self._outline = paper.source, paper.macros, paper.outline
+        self._blocks, self._statements = blocks, paper.statements
+        self._parse = Parser(paper.source).parse
 
     def nearby(self) -> Iterator[Parsed]:
         """The formulas in the sentence after each block, as in "for $i = 1, 2$" or "where"."""
@@ -46,10 +40,24 @@ class Passage:
             opening = "" if self._is_glossed(block) else _ON_AN_INDEX
             yield from self._inline(*self._outline.prose_after(block), opening)
 
-    def ranges(self, read: Rows, rows: Sequence[Placed]) -> Iterator[Placed]:
-        """The limits that the prose sets on a symbol, where no row and no nearer prose does."""
+    def ranges(
+        self, read: Rows, rows: Sequence[Placed], far: Iterable[Statement]
+    ) -> Iterator[Placed]:
+        """The limits that the prose sets on a symbol, where no row and no nearer prose does.
+
+        Those from `far` count only for a symbol that has none.
+        """
         settled = {bound[::2] for row, _ in rows if (bound := bound_of(row))}
-        for row, at in (row for parsed in self._limits() for row in read.bounds(parsed)):
+        yield from self._ranges(read, self._limits(), settled)
+        for statement in far:
+            settled |= {(symbol, side) for symbol, _ in settled for side in (False, True)}
+            with suppress(InputError):
+                yield from self._ranges(read, [self._parse(statement)], settled)
+
+    def _ranges(
+        self, read: Rows, limits: Iterable[Parsed], settled: set[tuple[Symbol, bool]]
+    ) -> Iterator[Placed]:
+        for row, at in (row for parsed in limits for row in read.bounds(parsed)):
             bound = bound_of(row)
             if bound and bound[::2] not in settled and (is_own(bound[0]) or is_share(bound[0])):
                 settled.add(bound[::2])
@@ -81,8 +89,4 @@ class Passage:
         for inline in _INLINE.finditer(self._macros.text, start, end):
             if re.match(opening, inline[1]):
                 with suppress(InputError):
-                    yield from map(self._parse, self._statements(*inline.span(1), ""))
-
-    def _statements(self, start: int, end: int, environment: str) -> list[Statement]:
-        run = self._macros.expanded(start, end)
-        return statements(self._source, lex(self._source, run, Token(environment, start)))
+                    yield from map(self._parse, self._statements(*inline.span(1)))

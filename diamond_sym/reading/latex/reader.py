@@ -1,119 +1,259 @@
-"""A spec from the LaTeX of a paper. Nothing in the file is run, and nothing is guessed silently.
+"""A spec from the LaTeX of a paper. Nothing in the file is run, and no guess changes a number.
 
-The way of the text: `source` blanks comments, `macros` expands the author's commands,
-`blocks` and `passage` find the formulas, `lexer` drops the layout, `statements` parts the rows,
-`parser` applies the grammar, `instances` gives indices their values, `vocabulary` tells the
-notation, `terms` and `rows` give the meaning, `maxima` makes tuning of each `\\max` over a range,
-`inference` adds what the text leaves unsaid, and `misreadings` warns where the result is unlikely
-to be what was meant.
+`syntax/` gives the statements of the blocks as trees. `glossary/` says what their symbols are, from
+the user's lines and the paper's words. `meaning/` makes rows of the two: it draws definitions from
+the rest of the paper, restates powers, gains and noises as SNRs, and makes tuning of each `\\max`.
+`misreadings` warns where the result is unlikely to be what was meant.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from sympy import Add, S, Symbol
 
 from diamond_sym.compiler.passes import lower
-from diamond_sym.files.decoding import read_text
-from diamond_sym.files.writing import PathLike
 from diamond_sym.model.assumptions import FULL_DUPLEX, Model
 from diamond_sym.model.body import Ranges
+from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
-from diamond_sym.model.errors import InputError, SpecError
+from diamond_sym.model.errors import DiamondError, InputError, SpecError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Kind, NetworkLike, Spec
-from diamond_sym.model.symbols import R_b, is_own, is_share, link_of, symbol_order, symbols_in
+from diamond_sym.model.symbols import (
+    R_a,
+    R_b,
+    flow_of,
+    is_own,
+    is_share,
+    link_of,
+    symbol_order,
+    symbols_in,
+)
 from diamond_sym.model.time_dependence import leftover
-from diamond_sym.reading.latex.meaning import inference
+from diamond_sym.reading.latex.glossary.choice import Chosen, chosen
+from diamond_sym.reading.latex.glossary.entries import Entry, Glossary
+from diamond_sym.reading.latex.glossary.given import given_for
+from diamond_sym.reading.latex.glossary.prose import Prose
+from diamond_sym.reading.latex.meaning import inference, phases
+from diamond_sym.reading.latex.meaning.context import Context
+from diamond_sym.reading.latex.meaning.listing import list_symbols
 from diamond_sym.reading.latex.meaning.maxima import Maxima
+from diamond_sym.reading.latex.meaning.models import words_of
+from diamond_sym.reading.latex.meaning.notation import terms_for
 from diamond_sym.reading.latex.meaning.pending_maximum import misplaced
-from diamond_sym.reading.latex.meaning.rows import Placed, Rows, is_implied
-from diamond_sym.reading.latex.meaning.settings import settings_in
-from diamond_sym.reading.latex.meaning.terms import NAME_THE_NODES
+from diamond_sym.reading.latex.meaning.quantities import Quantities
+from diamond_sym.reading.latex.meaning.rows import Placed, Rows, Surroundings, is_implied
 from diamond_sym.reading.latex.misreadings import warn_of_misreadings
 from diamond_sym.reading.latex.passage import Passage
-from diamond_sym.reading.latex.syntax.blocks import Block, Outline
-from diamond_sym.reading.latex.syntax.macros import Macros
-from diamond_sym.reading.latex.syntax.source import MAX_FILE_BYTES, Source
+from diamond_sym.reading.latex.sets import Survey
+from diamond_sym.reading.latex.syntax.blocks import Block
+from diamond_sym.reading.latex.syntax.names import Spelling
+from diamond_sym.reading.latex.syntax.paper import Paper
+from diamond_sym.reading.latex.syntax.parser import Parsed, Parser
+from diamond_sym.reading.latex.syntax.statements import Statement, with_functions
 
-_HALF_CAPACITY = re.compile(
-    r"C\}?\s*(\\left)?\(\s*\\?\w+\s*(\\right)?\)[\s&]*(:?=|\\triangleq|\\coloneqq|\\stackrel\S{1,20}=\})"
-    r"[\s&{]*(\\[td]?frac\s*\{?1\}?\s*\{?2|0?\.5|\(?1/2|\\ln\b|\\log_\{?(e|10))"
+_MOST_LISTED = 40
+_NUMBERING = (
+    "states are taken to be numbered as in `diamond-sym states`. If yours differ, list the "
+    "transmitters of each in a comment in the block, as in % diamond-sym: states=ab/1"
 )
 
 
+class Reading(NamedTuple):
+    """A constraint set as it was read."""
+
+    spec: Spec
+    entries: list[Entry]
+    """Its glossary."""
+    blocks: list[Block]
+    """Those that were named, and those that they drew on."""
+
+
 def read_latex(
-    path: PathLike,
-    blocks: Sequence[str] = (),
+    paper: Paper,
+    names: Sequence[str] = (),
     *,
     network: NetworkLike | None = None,
     kind: Kind | None = None,
-) -> Spec:
-    """The constraints in some blocks of a file, each named by a label or by a line inside it.
+) -> Reading:
+    """The constraints in some blocks of a paper, each named by a label or by a line inside it.
 
-    `network` and `kind` override what is inferred. Each assumption is in the spec's `notes`.
+    With no names, it is the paper's only set. `network` and `kind` override what is inferred.
+    Each assumption is in the spec's `notes`.
     """
-    source = Source(str(path), read_text(path, max_bytes=MAX_FILE_BYTES))
-    reader = _Reader(source, [str(block) for block in blocks])
-    name = Path(path).name + (":" + ",".join(map(str, blocks)) if blocks else "")
-    return reader.spec(name, Network(network) if network else None, kind)
+    title = Path(paper.source.name).name + (":" + ",".join(names) if names else "")
+    with paper.source.aside(keep=True):
+        paper.macros.allow()
+        return _Reader(paper, names).reading(title, Network(network) if network else None, kind)
+
+
+def several_sets(paper: Paper) -> Survey | None:
+    """The sets of a paper, if it has more than one."""
+    return survey if len((survey := Survey(paper)).sets) > 1 else None
+
+
+def _only_set(paper: Paper) -> tuple[Sequence[Block], Sequence[str]]:
+    """The one set, or else the one display that may hold constraints."""
+    sets = Survey(paper).sets
+    if len(sets) == 1:
+        return sets[0]
+    if sets and len(paper.outline.candidates()) != 1:
+        file = paper.source.name
+        listed = (f"  {file}:{','.join(found.names)}" for found in sets)
+        cause = (
+            f"{file}: more than one block may hold constraints, from "
+            f"{paper.source.where(sets[0].blocks[0].at)} on. Name one of its sets:"
+        )
+        raise InputError("\n".join([cause, *islice(listed, _MOST_LISTED)]))
+    return paper.outline.select(()), ()
 
 
 class _Reader:
-    def __init__(self, source: Source, names: Sequence[str]) -> None:
-        self.source = source
-        self.macros = Macros(source)
-        self.outline = Outline(source, self.macros)
-        self.blocks = self.outline.select(names)
-        self.at = self.blocks[0].at
-        self.settings = settings_in(source, self.blocks)
+    def __init__(self, paper: Paper, names: Sequence[str]) -> None:
+        self.paper, self.source, self.outline = paper, paper.source, paper.outline
+        blocks, names = (self.outline.select(names), names) if names else _only_set(paper)
+        self.places = self.outline.places(names)
+        self.first = blocks[0]
+        self.at = self.first.at
+        referred = (other for block in blocks for other in self.outline.referred_to(block))
+        self.blocks = sorted({*blocks, *referred}, key=lambda block: block.at)
+        self.prose, self.glossary = Prose(paper), Glossary(self.source)
+        self.given = given_for(paper, self.blocks, self.glossary)
+        self.settings = self.given.settings
 
-    def spec(self, name: str, network: Network | None, kind: Kind | None) -> Spec:
-        text = Passage(self.source, self.macros, self.outline, self.blocks)
-        read = Rows(self.source, text.displayed(), list(text.nearby()), self.settings)
-        places = read.terms.places
-        maxima = Maxima(read.terms, read.rows)
+    def reading(self, name: str, network: Network | None, kind: Kind | None) -> Reading:
+        found = [x for b in self.blocks for x in self.paper.statements(b.start, b.end or 0, b.name)]
+        own = chosen(found, self.places, self.given, self.prose, self.glossary)
+        text, context = Passage(self.paper, self.blocks), self._context(found)
+        read = self._read(own.statements, text, context)
+        terms, places = read.terms, read.terms.places
+        self._letters = {symbol: spelled.base for symbol, spelled in terms.spellings.items()}
+        maxima = Maxima(terms, read.rows, lambda x: self.prose.role(terms.spellings[x]) == "power")
         declared = self._tagged(read.rows, "tuning") | maxima.parameters.keys()
-        chosen = inference.parameters([placed.row for placed in maxima.rows], declared)
-        rows = [*maxima.rows, *text.ranges(read, maxima.rows)]
-        rows, tuning = inference.tuned(self.source, rows, chosen, places, maxima.parameters)
-        signs = list(self._signs(read, chosen))
+        listed = {
+            x
+            for x, spelled in terms.spellings.items()
+            if spelled in context.variables and is_own(x)
+        }
+        rows = [*maxima.rows, *text.ranges(read, maxima.rows, context.ranges())]
+        free = listed & inference.parameters([placed.row for placed in rows], declared)
+        settled = Quantities(read, rows, declared | free, (self.prose, context, self.glossary))
+        tuned = inference.parameters([placed.row for placed in settled.rows], declared)
+        rows, tuning = inference.tuned(
+            self.source, settled.rows, tuned, places, maxima.parameters, settled.unlimited
+        )
+        signs = list(self._signs(read, tuned | settled.physical))
         self._require_existence([*read.rows, *signs], rows, tuning)
-        rows += [*map(maxima.opened, signs), *self._times(rows, chosen)]
-        rows = self._needed(rows, read.totals, chosen, network)
+        rows += [*(settled.restated(maxima.opened(x)) for x in signs), *self._times(rows, tuned)]
+        model = self._model(read, [placed.row for placed in rows], tuned)
+        rows = self._needed(rows, read.totals, tuned, network, model)
         rows = rows if self.settings.network else inference.with_one_snr_a_link(rows)
-        constraints = [placed.row for placed in rows]
-        symbols = set().union(*(row.symbols for row in constraints))
-        if not (network or self.settings.network):
-            self._require_snrs(symbols, chosen, places)
-        is_given, network = bool(network), self._network(symbols, network)
-        kind = kind or self.settings.kind or self._kind(constraints)
-        if kind == "inner" and read.terms.vocabulary.is_one_way and R_b not in symbols:
-            self.source.note(self.at, "one-way", "nothing flows from d to s, so R_b is 0.")
-            constraints.append(Constraint(R_b, "<=", Add(), line=self.source.line(self.at)))
-        warn_of_misreadings(self.source, rows, chosen, places)
-        self._remark_on(symbols - chosen, read)
-        split = tuning if self.settings.split else self._tagged(read.rows, "tuning, split")
-        try:
-            spec = Spec(
-                name,
-                kind,
-                network,
-                constraints,
-                tuning,
-                split=[symbol for symbol in tuning if symbol in split],
-                model=self.settings.model,
-                summary=f"Read from {self.source.name}, line {self.source.line(self.at)}",
-                assumes="its network was inferred; --network overrides that",
-                notes=self.source.notes,
+        symbols = set().union(*(row.symbols for row, _ in rows))
+        self._require_links(symbols, network, bool(settled.physical))
+        is_given, network = bool(network), self._network(symbols, network, terms.vocabulary.phases)
+        kind = kind or self.settings.kind or self._kind([placed.row for placed in rows], own)
+        if (own.is_lone or terms.vocabulary.is_one_way) and R_a in symbols and R_b not in symbols:
+            self.source.note(self.at, "one-way", "nothing flows back to the source, so R_b is 0.")
+            rows.append(
+                Placed(Constraint(R_b, "<=", Add(), line=self.source.line(self.at)), self.at)
             )
+        split = tuning if self.settings.split else self._tagged(read.rows, "tuning, split")
+        build = partial(
+            Spec,
+            name,
+            kind,
+            network,
+            tuning=tuning,
+            split=[symbol for symbol in tuning if symbol in split],
+            model=model,
+            summary=f"Read from {self.source.name}, {self.source.where(self.at)}",
+            assumes="its network was inferred; --network overrides that",
+        )
+        states = self._states(read, rows, build)
+        warn_of_misreadings(self.source, rows, tuned, places)
+        rows = [placed.substitute(states) for placed in rows] if states else rows
+        self._remark_on(symbols - tuned, read)
+        try:
+            spec = build([placed.row for placed in rows], notes=self.source.notes)
             lower(spec := spec.on(network) if is_given else spec)
         except SpecError as error:
-            raise self._located(error, rows, network, tuning) from None
-        return spec
+            raise self._located(error, rows, network, tuning, model) from None
+        list_symbols(self.glossary, terms, spec, states, maxima.parameters)
+        return Reading(spec, self.glossary.entries, [*self.blocks, *context.sources])
+
+    def _context(self, stated: Sequence[Statement]) -> Context:
+        context, given = Context(self.prose, self.blocks, self.glossary), self.given
+        lines = [x.sides[0][0][:1] for x in given.definitions]
+        lines += [x.sides[0][0] for x in given.quantities]
+        context.settled = {x.name.spelling({}) for side in lines for x in side if x.name}
+        context.settled |= {replace(name, sup="") for name in context.settled if name.sup == "2"}
+        context.variables = {name.spelling({}) for each in stated for name in each.variables}
+        return context
+
+    def _read(self, stated: list[Statement], text: Passage, context: Context) -> Rows:
+        given, parse = self.given, Parser(self.source).parse
+        functions = self.paper.functions | {
+            x.names[0] for x in given.definitions if len(x.sides[0][0]) > 1
+        }
+
+        def parsed(statements: list[Statement]) -> list[Parsed]:
+            return [*map(parse, with_functions(statements, functions))]
+
+        around = Surroundings(
+            [*text.nearby()],
+            *(parsed(given.definitions), parsed(given.quantities), parsed(given.rows)),
+            context.completed,
+            partial(terms_for, self.prose, self.settings, self.glossary),
+        )
+        return Rows(self.source, parsed(stated), around)
+
+    def _model(self, read: Rows, rows: Sequence[Constraint], tuned: set[Symbol]) -> Model:
+        if self.settings.model is not None:
+            return self.settings.model
+        own_half, x = False, Symbol("x")
+        if capacity := read.terms.functions.get(Spelling("C")):
+            with suppress(InputError), self.source.aside():
+                own_half = capacity([x], self.at) == C(x) / 2
+        if read.terms.vocabulary.is_printed and read.totals and not own_half:
+            return Model()  # what `show` prints names any other model
+        carried = inference.amounts(rows, tuned)
+        words = dict(words_of(self.paper, self.at, rows, carried, own_half))
+        if model := Model(words):
+            why = "; ".join(words.values())
+            self.source.note(self.at, "model", f"the model is taken to be {model}: {why}.")
+            self.glossary.add(self.at, f"model={model}", why)
+        return model
+
+    def _states(
+        self, read: Rows, rows: Sequence[Placed], build: partial[Spec]
+    ) -> dict[Symbol, Symbol]:
+        """The shares of a paper's own phases, where its numbers are not those of our states."""
+        vocabulary, constraints = read.terms.vocabulary, [placed.row for placed in rows]
+        numbered = {} if self.settings.network or self.settings.states else vocabulary.phases
+        is_mu = any(
+            read.terms.spellings[x].base == "mu" for x in numbered if x in read.terms.spellings
+        )
+        has_flows = any(flow_of(x) for row in constraints for x in row.symbols)
+        if numbered and not has_flows:
+            with suppress(DiamondError):
+                if phases.are_own(self.paper, numbered, is_mu, partial(build, constraints)):
+                    hidden = phases.unnamed(numbered)
+                    found = phases.implied(build([row.substitute(hidden) for row in constraints]))
+                    message = "each phase is given the state that its links imply."
+                    self.source.note(vocabulary.numbered_at, "state-name", message)
+                    return {share: found.get(other, other) for share, other in hidden.items()}
+        if vocabulary.numbered_at and not self.settings.network:
+            say = self.source.note if is_mu or not numbered else self.source.warn
+            say(vocabulary.numbered_at, "state-number", _NUMBERING)
+        return {}
 
     def _tagged(self, rows: Sequence[Placed], tag: str) -> set[Symbol]:
         """The symbols whose range is tagged so."""
@@ -152,7 +292,12 @@ class _Reader:
                 )
 
     def _needed(
-        self, rows: list[Placed], totals: list[Placed], tuned: set[Symbol], network: Network | None
+        self,
+        rows: list[Placed],
+        totals: list[Placed],
+        tuned: set[Symbol],
+        network: Network | None,
+        model: Model,
     ) -> list[Placed]:
         """The rows that say more than the model does."""
         rows = [placed for placed in rows if not is_implied(placed.row)]
@@ -168,7 +313,7 @@ class _Reader:
         constraints = [placed.row for placed in others]
         unknowns = {x for x in symbols - tuned if not link_of(x)}
         network = network or self.settings.network or inference.network_of(symbols)
-        network = network.in_full_duplex(FULL_DUPLEX in Model(self.settings.model))
+        network = network.in_full_duplex(FULL_DUPLEX in model)
         if not sums or not leftover(constraints, unknowns, network):
             return others
         # A sum that lists no shares runs over all states, unless the text has only its own.
@@ -179,23 +324,25 @@ class _Reader:
         )
         return [x for x in rows if not (has_more and x in sums and x in totals)]
 
-    def _require_snrs(
-        self, symbols: set[Symbol], tuned: set[Symbol], places: inference.Places
+    def _require_links(
+        self, symbols: set[Symbol], given: Network | None, is_physical: bool
     ) -> None:
-        """Refuse a notation in which the SNRs were taken for parameters or for relays' links."""
+        """Refuse a notation in which the terminals were taken for relays."""
         links = inference.links_used(symbols)
-        if tuned and not any(map(link_of, symbols)):
-            first = min(tuned, key=places.__getitem__)
-            raise self.source.error(
-                places[first],
-                f"no row defines {first}, and no symbol is an SNR. Write a link's SNR as in "
-                r"\gamma_{a1}, or add rows that define your symbols by those.",
-            )
-        if links and "".join(links).isdigit():
-            raise self.source.error(self.at, f"no link reaches terminal a or b. {NAME_THE_NODES}")
+        ends = {*"".join(links)} & {"a", "b"}
+        is_cut_off = len(ends) < 1 + (is_physical and len(links) > 2)
+        if links and is_cut_off and not (given or self.settings.network or self.settings.nodes):
+            why = "no link reaches terminal a or b. List the terminals and then the relays"
+            self.glossary.need(self.at, "nodes=1/2/3", why)
+            self.glossary.require_complete()
 
-    def _network(self, symbols: set[Symbol], given: Network | None) -> Network:
-        own = self.settings.network or inference.network_of(symbols)
+    def _network(
+        self, symbols: set[Symbol], given: Network | None, numbered: Collection[Symbol]
+    ) -> Network:
+        is_own_numbering = any(self._letters.get(x, "mu") != "mu" for x in numbered)
+        own = self.settings.network or inference.network_of(
+            symbols - {*numbered} if is_own_numbering else symbols
+        )
         if not (given or self.settings.network):
             message = f"the network is taken to be {own}, from the links and states in use."
             self.source.note(self.at, "network", message)
@@ -209,36 +356,40 @@ class _Reader:
             )
         return given or own
 
-    def _kind(self, rows: Sequence[Constraint]) -> Kind:
-        labels = " ".join(label for block in self.blocks for label in _labels(block))
-        kind, why = inference.kind_of(rows, labels, self.outline.prose_before(self.blocks[0]))
+    def _kind(self, rows: Sequence[Constraint], own: Chosen) -> Kind:
+        paper = self.paper
+        labels = [label for block in self.blocks for label in _labels(block)]
+        texts = {
+            "its label": " ".join(labels),
+            "its sentence": paper.sentences[paper.sentence_at(self.at)].text,
+            "the text before it": self.outline.prose_before(self.first),
+        }
+        said = [(own.kind[0], f"{own.kind[1]} says so")] if own.kind else []
+        said += [
+            (kind, f"{why} says so") for why, x in texts.items() if (kind := inference.kind_in(x))
+        ]
+        kind, why = said[0] if said else inference.kind_of(rows, own.is_valued)
+        why = why.replace("its sentence", "the text before it")
         self.source.note(self.at, "kind", f"this is taken to be an {kind} bound: {why}.")
+        self.glossary.add(self.at, f"kind={kind}", why)
         return kind
 
     def _remark_on(self, symbols: set[Symbol], read: Rows) -> None:
-        """Name the author's own unknowns, and warn where the prose gives `C` another meaning."""
+        """Name the author's own unknowns."""
         free = sorted(filter(is_own, symbols), key=symbol_order)
         if free and not self.settings.kind:
             message = f"read as non-negative unknowns: {', '.join(map(str, free))}."
             self.source.note(min(map(read.terms.places.__getitem__, free)), "unknowns", message)
-        other = _HALF_CAPACITY.search(self.macros.text)
-        if other and all(name.base != "C" for name in read.terms.functions):
-            self.source.warn(
-                other.start(),
-                "capacity-definition",
-                "the file defines C otherwise, but it is read as log2(1 + x). To use the file's "
-                "definition, display it and name its block too.",
-            )
 
     def _located(
-        self, error: SpecError, rows: list[Placed], network: Network, tuning: dict
+        self, error: SpecError, rows: list[Placed], network: Network, tuning: dict, model: Model
     ) -> InputError:
         """The error of the first row that fails by itself, at that row's place."""
         at, cause = self.at, str(error)
         for row, place in rows:
             try:
                 alone = [Constraint(row.lhs, row.sense, row.rhs)]
-                lower(Spec("", "inner", network, alone, tuning, model=self.settings.model))
+                lower(Spec("", "inner", network, alone, tuning, model=model))
             except SpecError as own:
                 at, cause = place, re.sub(r"^, constraint 1( \(.*?\))?: ", "", str(own))
                 break

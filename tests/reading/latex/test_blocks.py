@@ -26,6 +26,7 @@ ROW = r"R_a \le \mu_1 C(\gamma_{a1}) + \mu_2 C(\gamma_{b2})"
         ("6", [BACK]),
         ("6, forth,3", [FORTH, BACK]),
         ("thm:converse", [FORTH, BACK]),
+        ("", [FORTH, BACK]),
     ],
 )
 def test_blocks_are_named_by_label_or_line(load, blocks, rows):
@@ -34,7 +35,7 @@ def test_blocks_are_named_by_label_or_line(load, blocks, rows):
 
 @pytest.mark.parametrize(
     ("blocks", "cause"),
-    [("", "more than one"), ("fourth", "Did you mean 'forth'"), ("8", "line 8 is in no block")],
+    [("fourth", "Did you mean 'forth'"), ("8", "line 8 is in no block")],
 )
 def test_a_block_that_is_not_found_lists_the_candidates(load, blocks, cause):
     with pytest.raises(ds.InputError, match=rf"(?s){cause}.*lines 3-5 +forth.*\n  line 6 [^\n]*$"):

@@ -176,7 +176,7 @@ def test_a_sum_over_some_shares_is_not_over_all(read, total):
         (rf"R \le \max_{{u=0}}^1 {HOPS}", "whole values"),
         (rf"R \le \max_{{0 \le u \le 1}} C(u \alpha^u {X})", "base in brackets"),
         (rf"R \le \max_{{0 \le u \le 1}} C(u \bar u {X})", "with a bar"),
-        (rf"R \le \max_{{\alpha + \beta \le P}} {SPLIT}", "no row defines P"),
+        (rf"R \le \max_{{\alpha + \beta \le P}} {SPLIT}", "P does not cancel"),
         (rf"R \le \max_{{\alpha, 0 \le \beta \le 1}} {SPLIT}", "where these limits part"),
         (rf"R \le \max_{{0 \le v \le 2}} C(v_1 {X})", "does not stand"),
         (rf"R \le {UP}, u = 1/2", "a row defines"),

@@ -32,9 +32,10 @@ def test_a_row_may_tie_parameters(read, row, best):
     assert not codes(spec, "warning")
 
 
-def test_an_equation_in_the_prose_is_not_dropped_in_silence(read):
+def test_an_equation_in_the_prose_is_enforced(read):
     spec = read(rf"R \le C(\alpha {X} + \beta {Y})", after=r"where $\alpha + 2 \beta = 1$.")
-    assert codes(spec, "warning") == {"text-skipped"}
+    assert codes(spec, "warning") == {"from-text"}
+    assert rate(spec) == pytest.approx(log2(11), abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from sympy import Add, Symbol
 
+from diamond_sym.reading.latex.glossary.settings import Settings
 from diamond_sym.reading.latex.meaning.indices import name_of
 from diamond_sym.reading.latex.meaning.instances import BOUNDS, Instance
-from diamond_sym.reading.latex.meaning.settings import Settings
 from diamond_sym.reading.latex.meaning.terms import Scope
 from diamond_sym.reading.latex.meaning.vocabulary import Vocabulary
 from diamond_sym.reading.latex.syntax.names import Name, Spelling

@@ -29,10 +29,12 @@ from diamond_sym.reading.latex.syntax.source import Source
 
 Places = Mapping[Symbol, int]
 
-_OUTER = re.compile(r"outer|upper.bound|converse|cut.?set|must satisfy|(any|every) achievable")
-_INNER = re.compile(
-    r"inner|lower.bound|(is|are) achievable|achievable (rate )?region|achiev(es|ability|ed)"
+_OUTER = re.compile(
+    r"outer|upper.?bound|converse|cut.?set|must satisfy|(any|every) achievable|max.flow|min.cut"
+    r"|bounded (from )?above|cannot exceed|no (scheme|protocol|code|strategy|achievable)( can)? \w+"
+    r"|does not exceed|capacity[^.]{0,60} (is at most|no (larger|greater|more) than)"
 )
+_INNER = re.compile(r"inner|lower.bound|achiev(able|es?|ability|ed)|attain|supports|delivers")
 
 
 def parameters(rows: Sequence[Constraint], declared: Collection[Symbol]) -> set[Symbol]:
@@ -131,10 +133,12 @@ def tuned(
     chosen: set[Symbol],
     places: Places,
     maximised: Collection[Symbol],
+    unlimited: Collection[Symbol],
 ) -> tuple[list[Placed], dict[Symbol, tuple[float, float]]]:
     """The rows that are not ranges of parameters, and the range of each parameter.
 
-    Those `maximised` have only the limits that the text gives them, and are not negative.
+    Those `maximised` have only the limits that the text gives them, and are not negative. So it is
+    with those that a budget leaves `unlimited`.
     """
     given: dict[tuple[Symbol, bool], list[float]] = {}
     rest = []
@@ -150,12 +154,16 @@ def tuned(
     for symbol in sorted(chosen, key=symbol_order):
         lows, highs = given.get((symbol, False), []), given.get((symbol, True), [])
         at, low, high = places[symbol], max(lows, default=0.0), min(highs, default=1.0)
-        if symbol in maximised and not (lows or highs or symbol in limited):
+        is_open = symbol in unlimited or (
+            symbol in maximised
+            and not (is_fraction(symbol, constraints) and not lows and symbol not in limited)
+        )
+        if is_open and not (lows or highs or symbol in limited or symbol in unlimited):
             raise source.error(
                 at, rf"{symbol} has no range. Give one, as in \max_{{0 \le x \le 1}}."
             )
-        if not highs and (lows or symbol in maximised):
-            if low < 1 and _is_fraction(symbol, constraints):
+        if not highs and (lows or is_open):
+            if low < 1 and is_fraction(symbol, constraints):
                 message = f"{symbol} has no upper limit, but is taken from 1, so it ends at 1."
                 source.warn(at, "tuning-range", message)
             else:
@@ -169,9 +177,10 @@ def tuned(
     return rest, ranges
 
 
-def _is_fraction(symbol: Symbol, rows: Sequence[Constraint]) -> bool:
+def is_fraction(symbol: Symbol, rows: Sequence[Constraint]) -> bool:
     """Whether some row holds `1 - x` or `1 - x^2`."""
-    sums = (each.args for row in rows for side in (row.lhs, row.rhs) for each in side.atoms(Add))
+    sides = (side for row in rows for side in (row.lhs, row.rhs))
+    sums = (each.primitive()[1].args for side in sides for each in side.atoms(Add))
     return any(
         S.One in terms
         and {-symbol, -(symbol**2)} & {*terms}
@@ -214,13 +223,17 @@ def network_of(symbols: set[Symbol]) -> Network:
     return Network(links | {end + relay for end in TERMINALS for relay in relays})
 
 
-def kind_of(rows: Sequence[Constraint], labels: str, prose: str) -> tuple[Kind, str]:
-    """Whether the rows are a protocol or a bound, and what says so."""
-    for text, why in ((labels, "its label"), (prose, "the text before it")):
-        text = " ".join(text.lower().split())
-        is_outer, is_inner = bool(_OUTER.search(text)), bool(_INNER.search(_OUTER.sub("", text)))
-        if is_outer != is_inner:
-            return "outer" if is_outer else "inner", f"{why} says so"
+def kind_in(text: str) -> Kind | None:
+    """Whether some words announce a protocol or a bound, if they are of one mind."""
+    text = re.sub(r"(on|to|of) (the|all) (\w+ )?achievable", "", " ".join(text.lower().split()))
+    is_outer, is_inner = bool(_OUTER.search(text)), bool(_INNER.search(_OUTER.sub("", text)))
+    return None if is_outer == is_inner else "outer" if is_outer else "inner"
+
+
+def kind_of(rows: Sequence[Constraint], is_valued: bool) -> tuple[Kind, str]:
+    """Whether rows look like a protocol or a bound, and why. `is_valued`: they read `R = ...`."""
+    if is_valued:
+        return "inner", "it gives a rate a value"
     if any(flow_of(symbol) for row in rows for symbol in row.symbols):
         return "inner", "it has flows"
     if all(map(_is_like_a_cut, rows)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 
@@ -55,6 +55,11 @@ class Instance:
         return [name.spelling(self.indices) for name in named]
 
 
+def is_equation(instance: Instance) -> bool:
+    """Whether a statement reads `name = value`."""
+    return instance.shape.startswith("x≤") and instance.parsed.statement.lexemes[1].is_equals
+
+
 def parted(
     source: Source, stated: Sequence[Parsed], nearby: Sequence[Parsed]
 ) -> tuple[list[Parsed], list[Parsed]]:
@@ -94,6 +99,8 @@ def names_in(node: Node, indices: Indices, terms: Terms) -> Iterator[Spelling]:
     if node.rule == "NAME":
         terms.spend(1, node.at)
         yield name_of(node).spelling(indices)
+    elif node.rule == "absolute" and parts[1].rule == "NAME":
+        yield replace(name_of(parts[1]).spelling(indices), sup="2")  # as a gain, it is squared
     elif node.rule == "over" and counts(terms.source, node):
         parts = node.parts[-1:]
         with suppress(InputError):  # it is raised again if the sum is evaluated

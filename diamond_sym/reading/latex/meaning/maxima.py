@@ -6,9 +6,9 @@ maximum gives way to its body, with copies of its variables and rows for their l
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, filterfalse
 from typing import NamedTuple
 
 from sympy import Basic, Dummy, Symbol
@@ -33,7 +33,9 @@ class _Opened(NamedTuple):
 class Maxima:
     """Rows without their maxima. Whether each may be left out there is for `largest.misplaced`."""
 
-    def __init__(self, terms: Terms, rows: Sequence[Placed]) -> None:
+    def __init__(
+        self, terms: Terms, rows: Sequence[Placed], is_power: Callable[[Symbol], bool]
+    ) -> None:
         self._terms, self._source = terms, terms.source
         self._opened: dict[tuple[Largest, frozenset], _Opened] = {}
         self._limits: list[Placed] = []
@@ -44,7 +46,7 @@ class Maxima:
         if self._opened:
             amounts = inference.amounts([row for row, _ in self.rows + self._limits], self._copies)
             self._require_one_schedule(rows, amounts)
-            self._require_known_limits()
+            self._require_known_limits(is_power)
             self.rows = [*chain(*(self._inside(placed, amounts) for placed in self.rows))]
             self._name_copies()
             self.rows = [
@@ -134,10 +136,12 @@ class Maxima:
                 "one schedule serves all the rows. If not, give it letters of its own, such as u.",
             )
 
-    def _require_known_limits(self) -> None:
+    def _require_known_limits(self, is_power: Callable[[Symbol], bool]) -> None:
         known = set().union(self._copies, *(row.symbols for row, _ in self.rows))
         for row, at in self._limits:
-            if unknown := sorted(filter(is_own, row.symbols - known), key=symbol_order):
+            if unknown := sorted(
+                filterfalse(is_power, filter(is_own, row.symbols - known)), key=symbol_order
+            ):
                 message = f"no row defines {unknown[0]}. Add one, as in {unknown[0]} = 1."
                 raise self._source.error(at, message)
 

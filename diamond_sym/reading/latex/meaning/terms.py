@@ -11,7 +11,7 @@ from itertools import pairwise, product
 from typing import Any
 
 import sympy
-from sympy import Add, And, Expr, Mul, Or, Piecewise, Rational, S, Symbol, log
+from sympy import Add, And, Expr, Mul, Or, Piecewise, Pow, Rational, S, Symbol, log
 
 from diamond_sym.model.capacity import C, Cmimo
 from diamond_sym.model.constraint import Sense
@@ -33,20 +33,15 @@ from diamond_sym.reading.latex.meaning.indices import (
     names_under,
 )
 from diamond_sym.reading.latex.meaning.pending_maximum import Largest, Relation
-from diamond_sym.reading.latex.meaning.vocabulary import Vocabulary
+from diamond_sym.reading.latex.meaning.vocabulary import Vocabulary, our_meaning
 from diamond_sym.reading.latex.syntax.names import Indices, Spelling
 from diamond_sym.reading.latex.syntax.parser import Node
 from diamond_sym.reading.latex.syntax.source import MAX_DEPTH, Source
-from diamond_sym.reading.latex.syntax.words import INFINITY, RELATIONS
+from diamond_sym.reading.latex.syntax.words import GREEK, INFINITY, RELATIONS
 
 MAX_TERMS = 100_000
 MAX_INDEX_VALUES = 1024
 _SENSES: dict[str, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
-
-NAME_THE_NODES = (
-    "If the nodes have other names, list the terminals and then the relays in a comment in the "
-    "block: % diamond-sym: nodes=0/3/1/2"
-)
 
 
 @dataclass(frozen=True)
@@ -56,10 +51,12 @@ class Scope:
     indices: Indices = field(default_factory=dict)
     arguments: Mapping[Spelling, Expr] = field(default_factory=dict)
     in_function: bool = False
+    is_ours: bool = False
+    """Whether this is the right side of a line of the glossary."""
 
 
-Definition = Callable[[Sequence[Expr], int], Expr]
-"""The value of a defined name, from its arguments and the offset of its use."""
+Definition = Callable[[Sequence[Expr] | None, int], Expr]
+"""The value of a defined name, from its arguments, if they are written, and the place of use."""
 
 
 class Terms:
@@ -71,8 +68,16 @@ class Terms:
         self.functions: dict[Spelling, Definition] = {}
         self.places: dict[Symbol, int] = {}
         self.spellings: dict[Symbol, Spelling] = {}
+        self.origins: dict[Symbol, Expr] = {}
+        """The formula in powers, gains and noises by which the text defines an SNR."""
+        self.is_in_nats = self.has_complements = False
         self.spent = 0
         self._depth = 0
+
+    @property
+    def has_snrs(self) -> bool:
+        """Whether a name has been read as a link's SNR."""
+        return any(map(link_of, self.spellings))
 
     def spend(self, count: int, at: int) -> None:
         """Count terms against the limit."""
@@ -180,7 +185,13 @@ class Terms:
         name = name_of(node).spelling(scope.indices)
         if (known := self._known(name, scope, node.at)) is not None:
             return known
-        if re.fullmatch("[0-9]{1,9}", name.sup):
+        if "+" in name.marks:
+            plain = replace(name, marks=name.marks.replace("+", ""))
+            return positive_part(self._value_of(plain, scope, node.at))
+        if name.base == "d" and f"\\{name.sup}" in GREEK:  # a distance to the path-loss exponent
+            parts = replace(name, sup=""), Spelling(name.sup)
+            return Pow(*(self._value_of(part, scope, node.at) for part in parts))
+        if re.fullmatch("[0-9]{1,9}", name.sup) and not self._is_variance(name):
             plain = replace(name, sup="")
             base = self._known(plain, scope, node.at)
             # A rate or an amount of information is never squared, so R^2 is the R of phase 2.
@@ -188,7 +199,7 @@ class Terms:
             is_amount = name.base in ("R", "f") or (
                 base is None and (name.base.isupper() or is_flow)
             )
-            is_power = not is_amount or scope.in_function
+            is_power = not is_amount or scope.in_function or self._is_physical(plain, base)
             if is_power and name.base not in self.vocabulary.numbered_above:
                 base = self._free(plain, node.at) if base is None else base
                 return raised(self.source, base, Rational(int(name.sup)), node.at)
@@ -196,18 +207,34 @@ class Terms:
             self.source.note(node.at, "superscript", message)
         return self._free(name, node.at)
 
+    def _value_of(self, name: Spelling, scope: Scope, at: int) -> Expr:
+        known = self._known(name, scope, at)
+        return self._free(name, at) if known is None else known
+
+    def _is_variance(self, name: Spelling) -> bool:
+        """`\\sigma^2` is one symbol, unless the glossary gives `\\sigma` a value."""
+        is_given = replace(name, sup="") in self.definitions
+        return (name.base, name.sup) == ("sigma", "2") and not is_given
+
+    def _is_physical(self, name: Spelling, value: Expr | None) -> bool:
+        return value is None and name.base in ("h", "g", "G", "H", "a", "c", "d", "P", "N")
+
     def _known(self, name: Spelling, scope: Scope, at: int) -> Expr | None:
         if name == Spelling(name.base) and scope.indices.get(name.base, "").isdigit():
             return Rational(int(scope.indices[name.base]))
         if name in scope.arguments:
             return scope.arguments[name]
+        if scope.is_ours and (ours := our_meaning(self.source, name, at)):
+            return ours
         if name in self.definitions:
             return self.definitions[name]((), at)
+        if name in self.functions and name.base in ("R", "I"):
+            return self.functions[name](None, at)
         if name in (Spelling("pi"), Spelling("e")) and name not in self.spellings.values():
             self.source.note(at, "constant", f"{name} is read as the mathematical constant.")
             return S.Pi if name.base == "pi" else S.Exp1
         symbol = self.meaning(name, at)
-        return symbol and self._placed(symbol, name, at)
+        return symbol and self.placed(symbol, name, at)
 
     def meaning(self, name: Spelling, at: int) -> Symbol | None:
         """The SNR, share, flow or rate that a name stands for, if any."""
@@ -222,26 +249,27 @@ class Terms:
             raise self.source.error(
                 at, f"the index {index} of {name} has no values. Add them, as in {index} = 1, 2."
             )
-        if self.vocabulary.is_like_snr(name):
-            raise self.source.error(
-                at,
-                f"{name} names no link. Write two nodes, as in \\gamma_{{a1}} or \\gamma_{{12}}, "
-                f"or add a row that defines it by them.\n{NAME_THE_NODES}",
-            )
         if command := re.search(r"\\\w+", str(name)):
             raise self.source.error(at, f"{command[0]} cannot be read in a name's script.")
         is_capacity = name.base == "C" and not name.sup + name.marks
         if is_capacity and (link := self.vocabulary.link(name, at)):
             self.source.warn(at, "capacity-name", f"{name} is read as C({gamma(link)}).")
-            return C(self._placed(gamma(link), name, at))
-        if re.fullmatch(r"(alpha|beta|eta|rho|theta|lambda|tau|t)bar", name.base):
+            return C(self.placed(gamma(link), name, at))
+        letters = (
+            "(?!gamma)[a-z]+" if self.has_complements else "alpha|beta|eta|rho|theta|lambda|tau|t"
+        )
+        if re.fullmatch(f"({letters})bar", name.base):
             plain = replace(name, base=name.base.removesuffix("bar"))
-            self.source.warn(at, "complement", f"{plain} with a bar is read as 1 - {plain}.")
-            known = self._known(plain, Scope(), at)
-            return 1 - (self._free(plain, at) if known is None else known)
-        return self._placed(name.symbol, name, at)
+            message = f"{plain} with a bar is read as 1 - {plain}."
+            self.source.note(
+                at, "complement", message, "note" if self.has_complements else "warning"
+            )
+            return 1 - self._value_of(plain, Scope(), at)
+        symbol = Symbol(f"{name}'") if link_of(name.symbol) else name.symbol
+        return self.placed(symbol, name, at)
 
-    def _placed(self, symbol: Symbol, name: Spelling, at: int) -> Symbol:
+    def placed(self, symbol: Symbol, name: Spelling, at: int) -> Symbol:
+        """A symbol, of which the name and the place are remembered."""
         self.places.setdefault(symbol, at)
         self.spellings.setdefault(symbol, name)
         return symbol
@@ -300,6 +328,8 @@ class Terms:
             raise self.source.error(right.at, cause)
 
     def _over(self, node: Node, scope: Scope) -> Expr:
+        if name_of(node).base == "bigcup":
+            raise self.source.error(node.at, r"a union must be over a set \{(R_a, R_b) : ...\}.")
         if not counts(self.source, node):
             return self._largest(node, scope)
         word, terms = name_of(node).base, []
@@ -405,7 +435,13 @@ class Terms:
         name, inside = name_of(node).spelling(scope.indices), node.parts[-1]
         items = inside.parts[1].parts if inside.rule == "group" else (inside,)
         inner = scope if name.base in ("min", "max") else replace(scope, in_function=True)
-        function = self.functions.get(name, partial(applied, self.source, name))
+        if self.is_in_nats and (name.base == "ln" or name == Spelling("log", "e")):
+            self.source.note(
+                node.at, "log-base", "the paper counts nats, and rates are given in bits."
+            )
+            name = Spelling("log", "2")
+        own = None if scope.is_ours and name.base == "C" else self.functions.get(name)
+        function = own or partial(applied, self.source, name)
         value = function([self.value(item, inner) for item in items], node.at)
         return positive_part(value) if len(node.parts) == 3 else value
 

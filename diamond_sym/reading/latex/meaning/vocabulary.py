@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from typing import Literal
 
 from sympy import Symbol
 
 from diamond_sym.model.errors import InputError
 from diamond_sym.model.links import link_name
 from diamond_sym.model.symbols import F, gamma, mu, unnamed_share, with_part
-from diamond_sym.reading.latex.meaning.nodes import Naming
-from diamond_sym.reading.latex.meaning.settings import Settings
+from diamond_sym.reading.latex.glossary.nodes import Naming
+from diamond_sym.reading.latex.glossary.settings import Settings
 from diamond_sym.reading.latex.syntax.names import Spelling
 from diamond_sym.reading.latex.syntax.source import Source
 
 _SNR_LETTERS = ("gamma", "SNR", "snr", "Gamma", "g", "S", "rho")
-_NUMBERING = (
-    "states are taken to be numbered as in `diamond-sym states`. If yours differ, list the "
-    "transmitters of each in a comment in the block, as in % diamond-sym: states=ab/1"
-)
 
 
 class Vocabulary:
@@ -30,7 +25,11 @@ class Vocabulary:
         self, source: Source, used: Collection[Spelling], settings: Settings, share: str = "mu"
     ) -> None:
         self._source, self._share, self._settings = source, share, settings
-        self._snr, self.naming = _snr_notation(used, settings.nodes)
+        self._snr, self.naming = snr_notation(used, settings.nodes)
+        self.is_printed = bool(settings.kind and settings.network)
+        self.has_directions = settings.order is not None
+        self.phases: dict[Symbol, str] = {}
+        """The shares that were taken by their number, with that number."""
         self._linked = {
             node for name in used for node in self.naming.link(name.sub) if name.base != share
         }
@@ -41,13 +40,15 @@ class Vocabulary:
             name.base == share and self.naming.group(name.sub) and re.search("[a-zA-Z]", name.sub)
             for name in used
         )
+        self.numbered_at = 0
+        """Where a state is first named by a number that no setting explains."""
         self.numbered_above = {name.base for name in used if name.sup == "1"}
         """Letters whose superscripts count phases, since nobody writes a first power."""
 
     @property
     def is_one_way(self) -> bool:
         """Whether the terminals are called a source and a destination."""
-        return self.naming.terminals == ("s", "d")
+        return self.naming.is_one_way
 
     def meaning(self, name: Spelling, at: int) -> Symbol | None:
         """The SNR, share, flow or rate that a name stands for, if any."""
@@ -57,7 +58,10 @@ class Vocabulary:
             ends, state = self.link(name, at), self._numbered(name.sup.strip("()"), at)
             return with_part(F(ends[0], ends[1], state), name.part)
         if name.base == self._share and self.names_state(name):
-            return with_part(mu(self._state(name, at), name.mode or None), name.part)
+            share = with_part(mu(state := self._state(name, at), name.mode or None), name.part)
+            if isinstance(state, int) and not (name.mode or name.part):
+                self.phases[share] = str(state)
+            return share
         if (name.base, name.sub, name.sup) == ("mu", "*", "") and self._settings.network:
             return with_part(unnamed_share(name.mode or None), name.part)
         if name.sup:
@@ -69,19 +73,15 @@ class Vocabulary:
                 self._source.note(at, "snr-name", f"{name.base} is read as an SNR, like gamma.")
             ends, network = self.link(name, at), self._settings.network
             is_directed = name.has_arrow or (network and link_name(ends) in network.directed)
-            if is_directed and not name.has_arrow:
-                message = "the first node in an SNR's subscript is read as the sender."
+            if (is_directed := is_directed or self.has_directions) and not name.has_arrow:
+                is_reversed = self._settings.order == "listener"
+                ends, first = ends[:: -1 if is_reversed else 1], self._settings.order or "sender"
+                message = f"the first node in an SNR's subscript is read as the {first}."
                 self._source.note(at, "direction", message)
             return gamma(ends[0], ends[1]) if is_directed else gamma(ends)
         if name.base == self._rate and name.sub.lower() in self._rates:
             return with_part(self._rate_named(name, at), name.part)
         return None
-
-    def is_like_snr(self, name: Spelling) -> bool:
-        """Whether a name has the letter of an SNR, with or without an accent."""
-        letter = re.sub("(bar|hat|tilde|under|check)$", "", name.base)
-        has_link = bool(self.naming.link(name.sub))
-        return name.base in ("gamma", "SNR") or (letter in (self._snr, "SNR") and has_link)
 
     def link(self, name: Spelling, at: int) -> str:
         """The two nodes of a name's subscript."""
@@ -121,9 +121,7 @@ class Vocabulary:
             if not 1 <= int(digits) <= len(states):
                 raise InputError(f"the setting `states` lists {len(states)} states, not {digits}.")
             return states[int(digits) - 1]
-        if not self._settings.network:
-            severity: Literal["note", "warning"] = "note" if self._share == "mu" else "warning"
-            self._source.note(at, "state-number", _NUMBERING, severity)
+        self.numbered_at = self.numbered_at or at
         return int(digits)
 
     def _rate_subscripts(self, used: Collection[Spelling]) -> tuple[str, ...]:
@@ -146,7 +144,18 @@ class Vocabulary:
         return Symbol(rate)
 
 
-def _snr_notation(used: Collection[Spelling], given: Naming | None) -> tuple[str, Naming]:
+def our_meaning(source: Source, name: Spelling, at: int) -> Symbol | None:
+    """What a name stands for on the right of a glossary's `:=`, if it is one of ours."""
+    if name.base not in ("gamma", "mu", "F") and name not in (
+        Spelling("R", "a"),
+        Spelling("R", "b"),
+    ):
+        return None
+    with source.aside():
+        return Vocabulary(source, [name], Settings()).meaning(name, at)
+
+
+def snr_notation(used: Collection[Spelling], given: Naming | None) -> tuple[str, Naming]:
     """The first usual letter whose subscripts are links, and the naming that makes them so."""
     # The square of a g is the power gain, so that g is no SNR.
     amplitudes = {name.base for name in used if name.base == "g" and name.sup == "2"}

@@ -46,6 +46,22 @@ def _with_plain_intervals(run: list[Lexeme]) -> list[Lexeme]:
     return run
 
 
+def _with_whole_names(run: list[Lexeme]) -> list[Lexeme]:
+    """`q[1]` as `q_1`, and `C^+` or `R_1^+` as a name, unless it is a capacity's positive part."""
+    for found in reversed([*re.finditer(r"x\[1\]|(?<!∈)x⁺", shape(run))]):
+        first, *rest = run[slice(*found.span())]
+        name = first.name or Name("")
+        is_head = re.match(r"(\([x,]*\))?\s*≤", shape(run[found.end() : found.end() + 20]))
+        if len(rest) == 1 and name.base in ("C", "R") and (is_head or not name.is_capacity):
+            name = replace(name, marks=name.marks + "+")
+        elif len(rest) == 3 and rest[1].text.isdecimal():
+            name = replace(name, sub=(*name.sub, *[","] * bool(name.sub), rest[1].text))
+        else:
+            continue
+        run[slice(*found.span())] = [replace(first, name=name)]
+    return run
+
+
 class _Lexer:
     def __init__(self, source: Source, depth: int) -> None:
         self.source, self.depth = source, depth
@@ -92,6 +108,10 @@ class _Lexer:
 
     def finished(self) -> list[Lexeme]:
         """The lexemes, with `C` before a bracket as a function and every interval closed."""
+        self.out = _with_whole_names(self.out)
+        for bare in reversed([*re.finditer(r"f(?=\s*[f∏])", shape(self.out))]):
+            if self.out[bare.start()].name == Name("max"):  # over all letters, as tuning is
+                del self.out[bare.start()]
         kinds = shape(self.out)
         for call in re.finditer(r"x(?=⁺?\s*[(\[{])", kinds):
             lexeme = self.out[call.start()]
@@ -141,7 +161,7 @@ class _Lexer:
             self.emit("≤", token)
         elif text in words.SIGNS:
             self.emit(words.SIGNS[text], token)
-        elif text in ("|", "\\vert"):
+        elif text in ("|", "\\vert", "\\|"):
             closes = self.open_bars > 0 and self.last in ENDS_OPERAND
             self.open_bars += -1 if closes else 1
             self.emit("›" if closes else "‹", token)
@@ -225,6 +245,8 @@ class _Lexer:
             raise self.source.error(token.at, "values that go in pairs need a row for each pair.")
         if re.fullmatch(r"[0-9.]*[0-9]", text):
             self.emit("1", token, text[:_MAX_DIGITS])
+        elif re.fullmatch(r"\(?[A-Z]{1,2}[-.]?[0-9]{0,2}[a-z]?\)?:?|[-–(),.]*", text):
+            self.emit(".", token, text)  # the name of a problem or of a row
         elif "#" in kinds and kinds.isdisjoint("?!"):
             self.source.warn(token.at, "text-skipped", f"the words {text!r} were not read.")
             self.emit(".", token, text)
@@ -247,7 +269,7 @@ class _Lexer:
                 self.emit("^", token)
                 self.enclose(self.apart(order), token)
             self.enclose(self.apart(self.script(token)), token)
-        elif text in ("\\sum", "\\prod"):
+        elif text in ("\\sum", "\\prod", "\\bigcup"):
             self.operator(Lexeme("f", text, token.at, Name(text[1:])), [])
         elif text == "\\begin":
             self.environment(token)
@@ -304,7 +326,9 @@ class _Lexer:
         place = len(self.out) - 1 - (self.last == "⁺" and token.text == "_")
         owner = self.out[place] if self.out and self.last in "xf⁺" else None
         name = owner.name if owner else None
-        if text == "+" and token.text == "^":
+        if text == "-" and owner and name and name.base in ("C", "R") and token.text == "^":
+            self.out[place] = replace(owner, name=replace(name, marks=name.marks + text))
+        elif text == "+" and token.text == "^":
             self.emit("⁺", token, "^+")
         elif owner and name and (token.text == "_" or name.takes_superscript(text)):
             if owner.kind == "x" and len(script) == 1 and script[0].at == token.at + 1:

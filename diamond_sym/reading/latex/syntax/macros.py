@@ -55,6 +55,11 @@ class Macros:
         self.text = "".join(kept) + source.text[position:]
         """The file with blanks for the definitions."""
 
+    def allow(self, tokens: int = MAX_TOKENS, expansions: int = MAX_EXPANSIONS) -> int:
+        """Start a new budget, and give the tokens that were left of the last."""
+        left, self._tokens_left, self._expansions_left = self._tokens_left, tokens, expansions
+        return left
+
     def meaning(self, name: str, at: int) -> Macro | None:
         """The definition of a command that is in force at an offset."""
         return next((m for m in reversed(self._defined.get(name, ())) if m.at < at), None)

@@ -11,7 +11,7 @@ from sympy import Symbol
 
 from diamond_sym.model.symbols import with_part
 from diamond_sym.reading.latex.syntax import words
-from diamond_sym.reading.latex.syntax.characters import unescape
+from diamond_sym.reading.latex.syntax.characters import escape, unescape
 from diamond_sym.reading.latex.syntax.source import Token, spelled
 
 Indices = Mapping[str, str]
@@ -44,6 +44,11 @@ def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
     """The letters, digits and signs of a script. An upright word is one piece: it has no index."""
     pieces: list[str] = []
     in_word = False
+    if run and run[0].text in ("\\overrightarrow", "\\vec", "\\overleftarrow"):
+        nodes = script_pieces(run[1:])
+        return nodes[::-1] if "left" in run[0].text else nodes
+    if run[1:] and run[0].text == "{" and run[1].text.startswith("\\over"):
+        return script_pieces(run[1:])
     for index, token in enumerate(run):
         text = "," if token.text in _SEPARATORS else words.MARKS.get(token.text, token.text)
         if index and spelled(run[index - 1 : index + 2]) == "{,}":
@@ -135,6 +140,22 @@ class Spelling:
         return base + f"_{below}" * bool(below) + f"^{above}" * bool(above)
 
     @property
+    def latex(self) -> str:
+        """LaTeX that is read as this name."""
+        if self.base.startswith("“"):
+            return rf"\text{{``{escape(self.base[1:-1])}''}}"
+        accents = {word: command for command, word in reversed(words.ACCENTS.items())}
+        accent = next((w for w in accents if self.base.endswith(w) and self.base != w), "")
+        base = self.base.removesuffix(accent)
+        base = (
+            _typed(base) if len(base) == 1 or f"\\{base}" in words.GREEK else rf"\mathrm{{{base}}}"
+        )
+        base = f"{accents[accent]}{{{base}}}" if accent else base
+        above = self.marks.replace("'", r"\prime ").replace("†", r"\dagger ") + _typed(self.sup)
+        below = _typed(self.sub).replace("_", ",")
+        return base + f"_{{{below}}}" * bool(below) + f"^{{{above}}}" * bool(above)
+
+    @property
     def symbol(self) -> Symbol:
         """The symbol of this name, where it is no SNR, share, flow or rate."""
         return with_part(Symbol(str(self)), self.part)
@@ -147,6 +168,10 @@ class Spelling:
             for s in (self.sub, self.sup)
         )
         return next((script[1] for script in scripts if script), None)
+
+
+def _typed(script: str) -> str:
+    return f"\\{script}" if f"\\{script}" in words.GREEK else script
 
 
 def _filled(script: Sequence[str], indices: Indices) -> str:

@@ -133,14 +133,12 @@ class Parser:
                 yield from self._repairs(repaired, (*added, closer))
 
     def _refuse_information(self, run: Sequence[Lexeme]) -> None:
-        for call in re.finditer(r"x\((?=x[^()]*?([,‹]))", shape(run)):
-            name, mark = run[call.start()].name, run[call.start(1)]
-            if name and name.base in ("I", "H", "h") and mark.text != ",":
-                raise self._source.error(
-                    run[call.start()].at,
-                    f"{name.base}(...) is an information measure, which has no value here. "
-                    "Read a block that gives the capacities in terms of the SNRs.",
-                )
+        if (place := information_in(run)) is not None:
+            raise self._source.error(
+                run[place].at,
+                "this is a mutual information or another information measure, which has no value "
+                "here. Read a block that gives the capacities in terms of the SNRs.",
+            )
 
     def _unexpected(self, run: Sequence[Lexeme], index: int | None) -> Exception:
         if not any(lexeme.kind in "≤∈" for lexeme in run):
@@ -151,6 +149,16 @@ class Parser:
             return self._source.error(run[-1].at, f"the formula stops short after {run[-1].text}.")
         after = f"after {run[index - 1].text}" if index else "at the start of a constraint"
         return self._source.error(run[index].at, f"{run[index].text} cannot stand {after}.")
+
+
+def information_in(run: Sequence[Lexeme]) -> int | None:
+    """The place of the first term such as `I(X; Y)` or `H(X | Y)`."""
+    for call in re.finditer(r"[xf]\((?=x[^()]*\))", shape(run)):
+        name, end = run[call.start()].name, shape(run).index(")", call.end())
+        marks = [x for x in run[call.end() : end] if x.kind in "‹:" or x.text == ";"]
+        if name and name.base in ("I", "H", "h") and marks and marks[0].at != run[call.end()].at:
+            return call.start()
+    return None
 
 
 def _with_logic_brackets(kinds: str) -> str:

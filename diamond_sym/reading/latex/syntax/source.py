@@ -1,17 +1,20 @@
-"""A LaTeX file as text and as TeX's tokens, with the place of each error and note."""
+"""A paper as text and as TeX's tokens, with the place of each error and note."""
 
 from __future__ import annotations
 
+import os
 import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import accumulate
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from diamond_sym.model.errors import InputError, LimitError
 from diamond_sym.model.spec import Note
 
-MAX_FILE_BYTES = 4_000_000
 MAX_TOKENS = 150_000
 MAX_DEPTH = 40
 
@@ -26,7 +29,7 @@ _HIDDEN = re.compile(
 )
 # Authors often leave the backslash off a function's name.
 _TOKEN = re.compile(
-    r"\\[a-zA-Z]+|\\.|#\d|[<>:]=|(?<![a-zA-Z])(?:log|ln|min|max|SNR|snr)(?![a-zA-Z])|\s+|.",
+    r"\\[a-zA-Z]+|\\.|#\d|[<>:]=|=:|(?<![a-zA-Z])(?:log|ln|min|max|SNR|snr)(?![a-zA-Z])|\s+|.",
     re.DOTALL,
 )
 _UNICODE = dict(
@@ -46,15 +49,34 @@ class Token(NamedTuple):
     at: int
 
 
-class Source:
-    """The text of one file, and the notes made while it is read."""
+class Part(NamedTuple):
+    """A stretch of one file, and the line and column at which it begins there."""
 
-    def __init__(self, name: str, raw: str) -> None:
-        self.name = name
-        self.raw = raw
-        self.text = _HIDDEN.sub(lambda match: match["shown"] or " " * len(match[0]), raw)
-        """`raw` with blanks for its comments and verbatim text, so that offsets agree."""
-        self._line_starts = [0, *(match.end() for match in re.finditer("\n", raw))]
+    file: str
+    raw: str
+    text: str
+    """`raw` with blanks for its comments and verbatim text, so that offsets agree."""
+    line: int = 1
+    column: int = 1
+
+
+def visible(raw: str) -> str:
+    """LaTeX with blanks for its comments and verbatim text."""
+    return _HIDDEN.sub(lambda match: match["shown"] or " " * len(match[0]), raw)
+
+
+class Source:
+    """A paper with its inputs and then its glossary, as one text; and the notes made on it."""
+
+    def __init__(self, parts: Sequence[Part], glossary: Part | None = None) -> None:
+        self.name = parts[0].file
+        self.end = sum(len(part.raw) for part in parts)
+        """Where the paper ends and the glossary begins."""
+        self._parts = [*parts, *filter(None, [glossary])]
+        self._starts = [0, *accumulate(len(part.raw) for part in self._parts[:-1])]
+        self.raw = "".join(part.raw for part in self._parts)
+        self.text = "".join(part.text for part in self._parts)
+        self._line_starts = [0, *(match.end() for match in re.finditer("\n", self.raw))]
         self._notes: dict[tuple[str, str], Note] = {}
 
     @property
@@ -62,30 +84,60 @@ class Source:
         """What was assumed or repaired, in the order of the file."""
         return sorted(self._notes.values(), key=lambda note: note.line or 0)
 
+    @contextmanager
+    def aside(self, *, keep: bool = False) -> Iterator[None]:
+        """Notes made meanwhile are dropped afterwards. With `keep`, the earlier ones show too."""
+        earlier, self._notes = self._notes, dict(self._notes) if keep else {}
+        try:
+            yield
+        finally:
+            self._notes = earlier
+
+    def file(self, at: int) -> str:
+        """The file of an offset."""
+        return self._part(at)[0].file
+
     def line(self, at: int) -> int:
-        """The line of an offset, counted from 1."""
-        return bisect_right(self._line_starts, at)
+        """The line of an offset in its file, counted from 1."""
+        part, start = self._part(at)
+        lines = self._line_starts
+        return part.line + bisect_right(lines, at) - bisect_right(lines, start)
 
     def column(self, at: int) -> int:
         """The column of an offset, counted from 1."""
-        return at - self._line_starts[self.line(at) - 1] + 1
+        (part, start), first = self._part(at), self._line_start(at)
+        return at - first + 1 if first > start else at - start + part.column
 
-    def line_before(self, at: int) -> str:
-        """The line before that of an offset, with its comment."""
-        line = self.line(at)
-        return self.raw[self._line_starts[max(line - 2, 0)] : self._line_starts[line - 1]]
+    def line_before(self, at: int) -> tuple[int, str]:
+        """The offset of the line before that of an offset, and its text with its comment."""
+        end = self._line_start(at)
+        start = self._line_start(max(end - 1, 0))
+        return start, self.raw[start:end]
+
+    def input_of(self, at: int) -> str:
+        """The file of an offset as the paper's folder holds it. Empty for the paper's own file."""
+        file = self.file(at)
+        return "" if file == self.name else Path(os.path.relpath(file, self._folder)).as_posix()
+
+    def where(self, at: int) -> str:
+        """The line of an offset, with its file unless that is the paper's own."""
+        return f"line {self.line(at)}" + f" of {self.input_of(at)}" * bool(self.input_of(at))
 
     def place(self, at: int) -> str:
         """An offset as a user looks it up."""
-        return f"line {self.line(at)}, column {self.column(at)}"
+        return f"{self.where(at)}, column {self.column(at)}"
+
+    def located(self, at: int, cause: str) -> str:
+        """The message of an error at an offset."""
+        return f"{self.file(at)}, line {self.line(at)}, column {self.column(at)}: {cause}"
 
     def error(self, at: int, cause: str) -> InputError:
         """The error for what cannot be read at an offset."""
-        return InputError(f"{self.name}, {self.place(at)}: {cause}")
+        return InputError(self.located(at, cause))
 
     def limit(self, at: int, cause: str) -> LimitError:
         """The error for what is past a limit at an offset."""
-        return LimitError(f"{self.name}, {self.place(at)}: {cause}")
+        return LimitError(self.located(at, cause))
 
     def too_deep(self, at: int) -> LimitError:
         """The error for nesting past its limit."""
@@ -95,11 +147,23 @@ class Source:
         self, at: int, code: str, message: str, severity: Literal["warning", "note"] = "note"
     ) -> None:
         """Record an assumption, once."""
-        self._notes.setdefault((code, message), Note(severity, code, message, self.line(at)))
+        said = f"in {self.input_of(at)}, " * bool(self.input_of(at)) + message
+        self._notes.setdefault((code, message), Note(severity, code, said, self.line(at)))
 
     def warn(self, at: int, code: str, message: str) -> None:
         """Record an assumption that the author should check."""
         self.note(at, code, message, "warning")
+
+    @property
+    def _folder(self) -> Path:
+        return Path(self.name).parent
+
+    def _part(self, at: int) -> tuple[Part, int]:
+        index = bisect_right(self._starts, at) - 1
+        return self._parts[index], self._starts[index]
+
+    def _line_start(self, at: int) -> int:
+        return self._line_starts[bisect_right(self._line_starts, at) - 1]
 
 
 def tokens(text: str, start: int = 0, end: int | None = None) -> Iterator[Token]:

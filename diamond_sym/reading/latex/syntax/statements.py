@@ -6,18 +6,29 @@ Rows are no guide: a statement may run over several, and a row may hold several 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from diamond_sym.reading.latex.syntax.lexemes import ENDS_OPERAND, STARTS_OPERAND, Lexeme, shape
+from diamond_sym.reading.latex.syntax.names import Name
 from diamond_sym.reading.latex.syntax.source import Source
+from diamond_sym.reading.latex.syntax.words import RELATIONS
 
 OPENERS, CLOSERS = "([{‹", ")]}›"
 MAX_STATEMENTS = 3000
 
 _WIDE = ("\\quad", "\\qquad", "\\hfill", "\\hspace")
-_SET_BUILDER = re.compile(r"(x\s*≤\s*)?\{\s*(\(x,x\)|x,x)(∈x⁺?)?\s*[:‹.]")
-_HEADING = re.compile(r"(?<![^.\n])\s*(x\s*:|([∑∏]⟨_*⟩|f)\s*x([-+*x1]*)\s*(?=[,.\n]))")
+_SET_BUILDER = re.compile(
+    r"(?P<lead>([xf]⁺?(\([x,]*\))?\s*≤\s*)*(x+\s*[({\[]?\s*){0,2}(∏⟨_*⟩\s*)*)"
+    r"\{\s*(\(x,x\)|x,x|\[x,x\])(∈x⁺?(\^⟨_*⟩)?|≤1)?\s*[:‹.]"
+)
+_ROW_NAME = re.compile(r"(?<![^.\n])\s*(x1?|\(x1?\))?\s*:")
+_OBJECTIVE = re.compile(
+    r"(?<![^.\n])\s*(?P<title>x\s*≤\s*)?(∏⟨_*⟩|f)\s*"
+    r"(?P<body>x[-+*x1]*(?=\s*[,.\n])|[^≤∈.]+(?=\.))"
+)
+_SUBJECT_TO = re.compile(r"(?i)s\. ?t\b|subject|such that")
 _INDEX_VALUES = re.compile(r"x(,x)*\s*≤\s*[1x](\s*,\s*[1x…]([-+]1)?(?=\s*([,.&∀#]|$)|\s))+")
 _SHARED_BOUNDS = re.compile(r"-?1\s*≤\s*x(\s*,\s*[x…])+\s*≤")
 
@@ -28,31 +39,54 @@ class Statement:
 
     lexemes: tuple[Lexeme, ...]
     label: str = ""
+    role: Literal["row", "objective", "variables"] = "row"
+    """An objective is the formula that is maximised, and its variables are a list of names."""
 
     @property
     def at(self) -> int:
         """Where it begins."""
         return self.lexemes[0].at
 
+    @property
+    def names(self) -> list[Name]:
+        """Its symbols and functions, in order."""
+        return [lexeme.name for lexeme in self.lexemes if lexeme.name]
+
+    @property
+    def variables(self) -> list[Name]:
+        """The names that its maxima or unions run over, and the others in their limits."""
+        if self.role == "variables":
+            return self.names
+        under = re.finditer(r"(?<=∏⟨)[^⟩]*", shape(self.lexemes))
+        return [x.name for each in under for x in self.lexemes[slice(*each.span())] if x.name]
+
+    @property
+    def sides(self) -> tuple[list[tuple[Lexeme, ...]], list[str]]:
+        """What stands between its relations, and those: `<=`, `==`, `>=` or `!=`."""
+        cuts = [i for i, kind in enumerate(_outer_shape(self.lexemes)) if kind == "≤"]
+        ends = zip([-1, *cuts], [*cuts, len(self.lexemes)], strict=True)
+        signs = (RELATIONS[self.lexemes[cut].text] for cut in cuts)
+        return [self.lexemes[i + 1 : j] for i, j in ends], [sign.ljust(2, "=") for sign in signs]
+
 
 def statements(source: Source, lexemes: list[Lexeme]) -> list[Statement]:
     """The statements of one block."""
     tags = [lexeme for lexeme in lexemes if lexeme.kind == "#"]
-    lexemes = _without_headings(source, [lexeme for lexeme in lexemes if lexeme.kind != "#"])
+    lexemes, headings = _without_headings([lexeme for lexeme in lexemes if lexeme.kind != "#"])
     found: list[Statement] = []
     for start, end in _spans(source, lexemes):
         if run := tuple(lexeme for lexeme in lexemes[start:end] if not lexeme.kind.isspace()):
             if len(found) >= MAX_STATEMENTS:
                 raise source.limit(run[0].at, f"the limit is {MAX_STATEMENTS} statements a block.")
             _check_gaps(source, lexemes[start:end])
-            comment = re.fullmatch(r"\s*% label: (.*)\n", source.line_before(run[0].at))
+            comment = re.fullmatch(r"\s*% label: (.*)\n", source.line_before(run[0].at)[1])
             found.append(Statement(run, comment[1].strip() if comment else ""))
     place = len(found) - 1
     for tag in reversed(tags if found else []):
         while place > 0 and found[place].at > tag.at:
             place -= 1
         found[place] = replace(found[place], label=tag.text)
-    return found
+    return headings + found
 
 
 def joined_limits(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
@@ -82,7 +116,7 @@ def _check_gaps(source: Source, run: list[Lexeme]) -> None:
             )
 
 
-def _outer_shape(lexemes: list[Lexeme]) -> str:
+def _outer_shape(lexemes: Sequence[Lexeme]) -> str:
     """The shape with `_` for all that is inside arguments, where no statement can end."""
     kinds, depth = [], 0
     for lexeme in lexemes:
@@ -92,30 +126,50 @@ def _outer_shape(lexemes: list[Lexeme]) -> str:
     return "".join(kinds)
 
 
-def _without_headings(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
-    """Less `\\{(R_a, R_b) :` with its closing brace, and the objective of a linear program."""
+def _without_headings(lexemes: list[Lexeme]) -> tuple[list[Lexeme], list[Statement]]:
+    """Less the names of rows, `\\bigcup \\{(R_a, R_b) :` with its closing brace, and objectives.
+
+    Relations under a union or an objective stay. The rest of those makes statements of its own.
+    """
+    lexemes, headings = list(lexemes), []
+
+    def blank(start: int, end: int) -> None:
+        heading, kept = lexemes[start:end], set()
+        for under in re.finditer(r"(?<=∏⟨)_*", _outer_shape(heading)):
+            for limit in re.compile("[^∧]+").finditer(shape(heading), *under.span()):
+                names = tuple(x for x in heading[slice(*limit.span())] if x.kind == "x")
+                if re.search("[≤∈]", limit[0]):
+                    kept |= {*range(*limit.span())}
+                elif names:
+                    headings.append(Statement(names, role="variables"))
+        lexemes[start:end] = [
+            x if i in kept else replace(x, kind=".") for i, x in enumerate(heading)
+        ]
+
+    for name in _ROW_NAME.finditer(_outer_shape(lexemes)):
+        blank(*name.span())
     kinds = _outer_shape(lexemes)
-    spans = [heading.span() for heading in _HEADING.finditer(kinds)]
-    for _, end in spans:
-        if kinds[end - 1] != ":":
-            at = lexemes[end - 1].at
-            source.note(at, "objective", "the objective is left out: only constraints are read.")
-    if (builder := _SET_BUILDER.search(kinds)) and (closer := kinds.rfind("}")) > builder.end():
-        spans += [builder.span(), (closer, closer + 1)]
-    lexemes = list(lexemes)
-    for start, end in spans:
-        kept = _limits_in(lexemes[start:end])
-        for index in range(start, end):
-            if index - start not in kept:
-                lexemes[index] = replace(lexemes[index], kind=".")
-    return lexemes
-
-
-def _limits_in(heading: list[Lexeme]) -> set[int]:
-    """The places of the relations under the `\\max` of an objective, which are constraints."""
-    under = re.match(r"\s*∏⟨(.*)⟩", shape(heading))
-    limits = re.compile("[^∧]*[≤∈][^∧]*").finditer(under[0], *under.span(1)) if under else ()
-    return {index for limit in limits for index in range(*limit.span())}
+    for found in _OBJECTIVE.finditer(kinds):
+        sign = lexemes[found.start(2)].name or Name("")
+        is_plain = re.fullmatch(r"x[-+*x1]*", found["body"].strip(" \n,"))
+        following = next((x for x in lexemes[found.end() :] if x.kind not in " \n,"), None)
+        is_program = bool(following and _SUBJECT_TO.search(following.text))
+        if (is_plain and is_program) if found["title"] else (is_plain or sign.base == "max"):
+            body = [x for x in lexemes[slice(*found.span("body"))] if not x.kind.isspace()]
+            body = body[: len(shape(body).rstrip(","))]
+            headings += [Statement(tuple(body), role="objective")] * bool(body)
+            blank(found.start(), found.start("body"))
+            lexemes[slice(*found.span("body"))] = [
+                replace(x, kind=".") for x in lexemes[slice(*found.span("body"))]
+            ]
+    if builder := _SET_BUILDER.search(kinds):
+        opened = 1 + sum(map(builder["lead"].count, "({[")) - builder["lead"].count(")")
+        closers = [x.start() for x in re.finditer(r"[)}\]]", kinds[: kinds.rfind("}") + 2])]
+        closers = [at for at in closers if opened > 1 or at <= kinds.rfind("}")][-opened:]
+        if closers and closers[0] > builder.end():
+            for span in (builder.span(), *((at, at + 1) for at in closers)):
+                blank(*span)
+    return lexemes, headings
 
 
 def _spans(source: Source, lexemes: list[Lexeme]) -> Iterator[tuple[int, int]]:
@@ -196,10 +250,19 @@ def _negative_row(source: Source, lexemes: list[Lexeme], kinds: str, position: i
     return True
 
 
-def with_functions(found: list[Statement]) -> list[Statement]:
-    """Mark as a function each name that a statement defines as in `f(x) = ...`."""
+def with_functions(found: list[Statement], others: Collection[Name] = ()) -> list[Statement]:
+    """Mark as a function each name that a statement defines as in `f(x) = ...`.
+
+    `others` are defined so elsewhere, and count unless they also stand without an argument.
+    """
     heads = (statement.lexemes for statement in found)
     defined = {run[0].name for run in heads if defines_function(run) and run[0].kind == "x"}
+    bare = {
+        statement.lexemes[name.start()].name
+        for statement in found
+        for name in re.finditer(r"x(?![(\[])", shape(statement.lexemes))
+    }
+    defined |= {*others} - bare
 
     def marked(run: tuple[Lexeme, ...]) -> Iterator[Lexeme]:
         for lexeme, following in zip(run, shape(run[1:]) + ".", strict=True):
@@ -215,4 +278,7 @@ def defines_function(run: tuple[Lexeme, ...]) -> bool:
     if head is None or not run[head.end() - 1].is_equals:
         return False
     used = {lexeme.name for lexeme in run[head.end() :]}
-    return all(x.name and not x.name.sub and x.name in used for x in run[2 : head.end() - 2 : 2])
+    letters = [x.name or Name("") for x in run[2 : head.end() - 2 : 2]]
+    if run[0].kind == "x" and (run[0].name or Name("")).base in ("R", "C", "I"):
+        return True  # these multiply nothing
+    return all(not letter.sub and letter in used for letter in letters)

@@ -19,7 +19,7 @@ GREEK = _commands(
     Upsilon Phi Psi Omega ell"""
 )
 FUNCTIONS = frozenset({"log", "ln", "exp", "sin", "cos", "min", "max", "bound"})
-EXTREMA = {"min": "min", "max": "max", "inf": "min", "sup": "max"}
+EXTREMA = {"min": "min", "inf": "min"} | _each("max", "max sup maximize maximise Maximize Maximise")
 """A region is closed, so a supremum is as good as a maximum."""
 
 INFINITY = r"\infty"
@@ -39,7 +39,7 @@ RELATIONS = {
     **_each(">=", r"\ge \geq \geqslant \geqq >="),
     **_each("<", r"< \lt"),
     **_each(">", r"> \gt"),
-    **_each("==", r"= := \triangleq \coloneqq \coloneq \equiv \doteq"),
+    **_each("==", r"= := =: \eqqcolon \triangleq \coloneqq \coloneq \equiv \doteq \defeq \eqdef"),
     **_each("!=", r"\ne \neq"),
 }
 SIGNS = {
@@ -50,8 +50,8 @@ SIGNS = {
     **_each("]", r"\rbrack"),
     **_each("{", r"\{ \lbrace"),
     **_each("}", r"\} \rbrace"),
-    **_each("‹", r"\lvert"),
-    **_each("›", r"\rvert"),
+    **_each("‹", r"\lvert \lVert"),
+    **_each("›", r"\rvert \rVert"),
     **_each("*", r"* \cdot \times \ast"),
     **_each(",", ", ;"),
     **_each(":", r"\mid \colon"),
@@ -89,7 +89,7 @@ SKIPPED_ARGUMENTS = {
     **dict.fromkeys(
         _commands(
             """label hspace vspace mspace phantom hphantom vphantom color textcolor footnote
-            noalign cite ref eqref"""
+            noalign cite ref eqref cref autoref"""
         ),
         1,
     ),
@@ -122,7 +122,7 @@ CONNECTIVES = {
     **_each("#", "respectively resp"),
     **_each(
         ".",
-        """where with such that subject to s.t st some also here maximize maximise bit bits
+        """where with such that subject to s.t st some also here bit bits
         bits/s/hz bps/hz bpcu per channel use""",
     ),
 }

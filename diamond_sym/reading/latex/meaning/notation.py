@@ -1,0 +1,121 @@
+"""How a set's names are to be read: its nodes, its directions, its bars and its logarithms."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from diamond_sym.reading.latex.glossary.entries import Glossary
+from diamond_sym.reading.latex.glossary.links import Links, by_order
+from diamond_sym.reading.latex.glossary.nodes import Naming
+from diamond_sym.reading.latex.glossary.prose import Prose
+from diamond_sym.reading.latex.glossary.settings import Settings
+from diamond_sym.reading.latex.meaning.families import vocabulary_of
+from diamond_sym.reading.latex.meaning.instances import Instance
+from diamond_sym.reading.latex.meaning.terms import Terms
+from diamond_sym.reading.latex.meaning.vocabulary import snr_notation
+from diamond_sym.reading.latex.syntax.lexemes import shape
+from diamond_sym.reading.latex.syntax.names import Name, Spelling
+
+_UNEQUAL = (
+    r"non.?reciprocal|asymmetric (channel|link|gain)s"
+    r"|(channels|links|gains) (are|need) not (be |necessarily )?reciprocal|directions (may )?differ"
+)
+
+
+def terms_for(
+    prose: Prose,
+    settings: Settings,
+    glossary: Glossary,
+    instances: Sequence[Instance],
+    used: set[Spelling],
+) -> Terms:
+    """What evaluates some statements that use these names."""
+    paper, at = prose.paper, instances[0].at if instances else 0
+    naming = settings.nodes or _naming(prose, glossary, used, at)
+    order = settings.order or _order(prose, glossary, naming, used)
+    settings = replace(settings, nodes=naming, order=order)
+    terms = Terms(paper.source, vocabulary_of(paper.source, instances, used, settings))
+    statements = [each for formula in paper.formulas for each in formula.statements]
+    terms.has_complements = any(
+        shape(x.lexemes) == "x≤1-x" and x.names[0].base == f"{x.names[1].base}bar"
+        for x in statements
+    )
+    is_natural = any(
+        x.names[0] == Name("C") and Name("ln") in x.names
+        for formula in paper.formulas
+        for x in formula.statements
+        if formula.is_inline and x.names
+    )
+    terms.is_in_nats = bool(paper.says(r"\bnats?\b")) or is_natural
+    return terms
+
+
+def _naming(prose: Prose, glossary: Glossary, used: Collection[Spelling], at: int) -> Naming:
+    """By the subscripts of the SNRs, or else by those of the gains, and by the text."""
+    letter, usual = snr_notation(used, None)
+    on_links = {
+        name.sub
+        for name in used
+        if name.base in (letter, "SNR")
+        or ((said := prose.evidence(name)) and said.role in ("gain", "snr"))
+        or re.fullmatch("[acd]", name.base)
+    }
+    naming, evidence = Links(prose).naming(on_links)
+    if evidence is not None:
+        glossary.add(evidence, naming.setting, "the text names the nodes")
+        return naming
+    has_links = any(usual.link(name.sub) for name in used if name.base in (letter, "C", "F", "f"))
+    naming = replace(usual, has_source=naming.has_source) if has_links else naming
+    pairs = sorted(sub.lower() for sub in on_links if re.fullmatch("[a-zA-Z0-9]{2}", sub))
+    links = [*map(naming.link, pairs)]
+    has_terminals = any(
+        re.search("[absd]", pair) for pair, link in zip(pairs, links, strict=True) if link
+    )
+    is_adrift = len(pairs) > 1 and (not all(links) or "".join(links).isdigit())
+    if is_adrift and not has_terminals and (likely := by_order(pairs) or _around_relay(pairs)):
+        why = "no link reaches a terminal that is known, so the nodes have other names"
+        glossary.need(at, likely.setting, f"{why}: the terminals first, then the relays")
+        return likely
+    return naming
+
+
+def _around_relay(pairs: Sequence[str]) -> Naming | None:
+    """The naming with the commonest node as the one relay."""
+    nodes = [node for node, _ in Counter("".join(pairs)).most_common()]
+    return Naming.listed([*sorted(nodes[1:]), nodes[0]]) if len(nodes) == 3 else None
+
+
+def _order(
+    prose: Prose, glossary: Glossary, naming: Naming, used: Collection[Spelling]
+) -> Literal["sender", "listener"] | None:
+    """Which node of a subscript sends, if the text says that a link's two directions differ."""
+    paper = prose.paper
+    mirrored = [
+        x
+        for x in used
+        if (link := naming.link(x.sub))
+        and any(x.base == y.base and naming.link(y.sub) == link[::-1] for y in used)
+    ]
+    if not mirrored:
+        return None
+    places = [
+        sentence.at for sentence in paper.sentences if re.search(_UNEQUAL, sentence.text, re.I)
+    ]
+    mentions = [mention for name in mirrored for mention in prose.mentions(name)]
+    for statement in (x for mention in mentions for x in mention.formula.statements):
+        signs = statement.sides[1]
+        subs = [naming.link(name.spelling({}).sub) or "".join(name.sub) for name in statement.names]
+        is_unequal = signs == ["!="] and len(subs) == 2 and subs[0] == subs[1][::-1]
+        is_snr = statement.names[0].base in ("gamma", "SNR") and signs == ["=="]
+        has_own_power = is_snr and any(x.base == "P" and x.sub for x in statement.names)
+        places += [statement.at] * (is_unequal or has_own_power)
+    if not places:
+        return None
+    is_sender, _ = Links(prose).sender_first() or (True, 0)
+    order: Literal["sender", "listener"] = "sender" if is_sender else "listener"
+    glossary.add(places[0], f"order={order}", "the two directions of a link differ")
+    return order

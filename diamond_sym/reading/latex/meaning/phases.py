@@ -1,0 +1,55 @@
+"""The states of a paper's own numbered phases, from the links that each one uses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from sympy import Symbol
+
+from diamond_sym.compiler.normal.implied_states import carries, sources_of
+from diamond_sym.compiler.passes import as_written, with_named_time
+from diamond_sym.model.errors import DiamondError
+from diamond_sym.model.spec import Spec
+from diamond_sym.model.symbols import links_in, mu, state_of, unnamed_share
+from diamond_sym.reading.latex.syntax.paper import Paper
+
+
+def are_own(
+    paper: Paper, numbered: Mapping[Symbol, str], is_mu: bool, spec: Callable[[], Spec]
+) -> bool:
+    """Whether numbered shares count a paper's phases: as our states, they would carry dead links.
+
+    With `mu`, a dead link is more likely a slip, unless half of the phases 1, 2, ... have one.
+    """
+    is_counted = sorted(map(int, numbered.values())) == [*range(1, len(numbered) + 1)]
+    if is_mu and not (is_counted and paper.says(r"\b(phase|slot|mode|state)s?\b")):
+        return False
+    try:
+        count = len(_misfits(spec()))
+    except DiamondError:  # the network has fewer states
+        return True
+    return 2 * count >= len(numbered) if is_mu else count > 0
+
+
+def _misfits(spec: Spec) -> set[Symbol]:
+    program = as_written(spec)
+    return {
+        share
+        for row in program.rows
+        for share in row.terms.keys() & {*program.shares}
+        for link in links_in(row.terms[share])
+        if (state := state_of(share))
+        and not carries(spec.network.state(state), link, sources_of(row, program))
+    }
+
+
+def unnamed(phases: Mapping[Symbol, str]) -> dict[Symbol, Symbol]:
+    """A share without a state for each phase, named after its number."""
+    return {share: unnamed_share(f"phase {number}") for share, number in phases.items()}
+
+
+def implied(spec: Spec) -> dict[Symbol, Symbol]:
+    """For each share without a state, that of the state that its links imply, if they do."""
+    meanings = with_named_time(spec).meanings
+    named = {share: meanings[share] for share in spec.shares if meanings[share].is_Symbol}
+    return {share: mu(state) for share, other in named.items() if (state := state_of(other))}
