@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 from diamond_sym.reading.latex.syntax.lexemes import shape
@@ -59,6 +59,7 @@ class Mention(NamedTuple):
     words: str
 
 
+@lru_cache(maxsize=1 << 16)
 def matched(general: Name, name: Spelling) -> Indices | None:
     """The values of its indices at which a name such as `h_{ij}` is `name`, if there are any."""
     if (general.base, general.marks) != (name.base, name.marks):
@@ -81,6 +82,8 @@ class Prose:
 
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
+        self.evidence = cache(self._evidence)
+        """What the text calls a symbol, or else what its letter usually is."""
 
     @cached_property
     def is_two_way(self) -> bool:
@@ -106,8 +109,7 @@ class Prose:
         """That of `evidence`."""
         return evidence.role if (evidence := self.evidence(name)) else None
 
-    def evidence(self, name: Spelling) -> Evidence | None:
-        """What the text calls a symbol, or else what its letter usually is."""
+    def _evidence(self, name: Spelling) -> Evidence | None:
         letter = _ACCENT.sub("", name.base) or name.base
         usual = next((role for role, letters in _LETTERS.items() if letter in letters), None)
         siblings = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from sympy import Symbol
@@ -114,7 +115,7 @@ class Name:
 
     def spelling(self, indices: Indices) -> Spelling:
         """This name with values for its indices."""
-        sub, sup = (_filled(script, indices) for script in (self.sub, self.sup))
+        sub, sup = (_filled(x, indices) if indices else _as_typed(x) for x in (self.sub, self.sup))
         part = re.search(r"\[([0-9]{1,6})\]$", sup)
         sup = sup[: part.start()] if part else sup
         number = int(part[1]) if part else None
@@ -172,6 +173,11 @@ class Spelling:
 
 def _typed(script: str) -> str:
     return f"\\{script}" if f"\\{script}" in words.GREEK else script
+
+
+@lru_cache(maxsize=4096)
+def _as_typed(script: tuple[str, ...]) -> str:
+    return _filled(script, {})
 
 
 def _filled(script: Sequence[str], indices: Indices) -> str:
