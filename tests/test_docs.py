@@ -1,7 +1,8 @@
 """Every command and snippet of the manual runs, and prints what its page shows.
 
-A page runs from top to bottom in one empty folder. A block that starts with `# NAME.py` or
-`% NAME.tex` is a file, and a CSV block is `table.csv`. In shown output, `...` marks a cut.
+A page runs from top to bottom in one empty folder. A block that starts with `# NAME.py`,
+`% NAME.tex` or `% NAME.glossary` is a file, and a CSV block is `table.csv`. In shown output, `...`
+marks a cut.
 """
 
 import os
@@ -18,6 +19,7 @@ ROOT = Path(__file__).parents[1]
 DOCS, PACKAGE = ROOT / "docs", ROOT / "diamond_sym"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FAULT = re.compile(r'^(error \[|refuted)|: "(error|refuted)"|  (FAULT: |refuted$)', re.MULTILINE)
 READERS_OWN_FILES = ("two_way_diamond.tex", "my_paper.tex", "my_protocol.py")
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
@@ -27,7 +29,7 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(
 def test_a_page_runs(page, cli):
     namespace = {}
     for language, text in BLOCK.findall(page.read_text("utf-8")):
-        if named := re.match(r"[#%] (\S+\.(?:py|tex))\n", text):
+        if named := re.match(r"[#%] (\S+\.(?:py|tex|glossary))\n", text):
             Path(named[1]).write_text(text, "utf-8")
         elif language == "csv":
             Path("table.csv").write_text(text, "utf-8")
@@ -58,8 +60,7 @@ def run(cli, command):
         Path(target).write_text(out, "utf-8")
     if status == 2:
         return f"exit status 2\n{err}"
-    found_fault = re.search(r'^(error \[|refuted)|: "(error|refuted)"', out, re.MULTILINE)
-    assert status == bool(found_fault and arguments[0] in ("audit", "check")), command
+    assert status == bool(FAULT.search(out) and arguments[0] in ("audit", "check")), command
     return out + err
 
 
