@@ -70,6 +70,8 @@ class Passed(NamedTuple):
     """The lines of a glossary that would let them be read."""
     is_set: bool = False
     """Whether they seem to be a constraint set."""
+    heading: str = ""
+    """What names them in a glossary."""
 
 
 @dataclass(frozen=True)
@@ -109,13 +111,14 @@ def audit_paper(
             drawn_on |= {*reading.blocks}
         except MissingEntries as error:
             needs = tuple(str(entry) for entry in error.entries if entry.status == "needed")
-            skipped.append(Passed(lines, "its symbols need lines in a glossary", needs, True))
+            why = "its symbols need lines in a glossary"
+            skipped.append(Passed(lines, why, needs, True, ",".join(found.names)))
         except DiamondError as error:
             reason = str(error).removeprefix(paper.source.name).lstrip(":, ").partition("\n")[0]
             skipped.append(Passed(lines, reason.rstrip("."), is_set=True))
     skipped += [
-        Passed(_lines(paper, [block]), reason)
-        for block, reason in survey.skipped
+        Passed(_lines(paper, [block]), reason, is_set=is_set)
+        for block, reason, is_set in survey.skipped
         if block not in drawn_on
     ]
     comparisons = tuple(_compared(*pair) for pair in progress([*_pairs(sets)]))

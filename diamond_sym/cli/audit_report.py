@@ -15,7 +15,7 @@ from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.spec import Spec
 from diamond_sym.numerics.tolerances import DRAWING_ACCURACY
 from diamond_sym.plotting import style
-from diamond_sym.plotting.regions import plot_regions
+from diamond_sym.plotting.regions import plot_rates, plot_regions
 from diamond_sym.printing.latex.document import document
 from diamond_sym.printing.latex.markup import LATEX
 from diamond_sym.printing.markdown import Markdown
@@ -48,7 +48,8 @@ def write_report(found: PaperAudit, folder: Path, options: Sequence[str]) -> lis
         as_markdown.append(markdown.text(caption))
         picture = ""
         if regions:
-            figure = plot_regions(regions)
+            one_way = not any(x.max_rb for label, x in regions.items() if label != "cutset")
+            figure = plot_rates(regions) if one_way else plot_regions(regions)
             for path in (folder / f"{name}.png", folder / f"{name}.pdf"):
                 style.save(figure, path)
                 written.append(path)

@@ -4,27 +4,33 @@ from __future__ import annotations
 
 from argparse import Namespace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from diamond_sym.auditing.whole_paper import Lines, PaperAudit, audit_paper
 from diamond_sym.cli import console, streams
 from diamond_sym.files.writing import made_folder
-from diamond_sym.model.errors import InputError
+from diamond_sym.model.errors import InputError, OutputError
 from diamond_sym.printing.paper_audit import describe_paper_audit
 from diamond_sym.printing.text import Text
 from diamond_sym.reading.latex.sets import Survey
 from diamond_sym.reading.loading import opened
+
+_PAGES = ("report.md", "report.tex")
 
 
 def run(args: Namespace) -> int | None:
     """Audit the paper and give the exit status, or None if it has just one set to audit."""
     paper, _ = opened(args.spec, args.glossary)
     survey = Survey(paper)
-    if len(survey.sets) < 2 and args.report is None:
+    if len(survey.sets) + sum(x.is_set for x in survey.skipped) < 2 and args.report is None:
         return None
     if args.kind:
         raise InputError("--kind is for one set. Name it, or put kind= in its part of a glossary.")
     folder = made_folder(args.report) if args.report is not None else None
+    for file in paper.source.files if folder else ():
+        if folder and Path(file).resolve() in {(folder / x).resolve() for x in _PAGES}:
+            raise OutputError(f"the report would replace {file}. Give --report another folder.")
     progress = partial(console.progress, desc="auditing", unit="step")
     found = audit_paper(paper, survey, network=args.network, model=args.model, progress=progress)
     given = {"--glossary": args.glossary, "--network": args.network, "--model": args.model}

@@ -133,3 +133,19 @@ def _snrs(channel: Channel) -> str:
     count = _LINKS_IN_A_LINE - bool(channel.network.directed)
     lines = (links[i : i + count] for i in range(0, len(links), count))
     return ",\n".join(map(", ".join, lines)) + " (dB)"
+
+
+def plot_rates(regions: Mapping[str, Region]) -> Figure:
+    """One-way regions of one channel as bars, since on the axis they would hide each other."""
+    first = next(iter(regions.values()))
+    with style.journal_style():
+        figure = style.JournalFigure(figsize=(style.COLUMN_WIDTH, 0.5 + 0.3 * len(regions)))
+        axes = figure.add_subplot()
+        bars = axes.barh(range(len(regions)), [x.max_ra for x in regions.values()], color="0.6")
+        axes.bar_label(bars, fmt="%.4g", padding=2)
+        axes.set_yticks(range(len(regions)), [*regions], parse_math=False)
+        axes.set(xlabel=f"$R_a$ ({first.model.unit})", title=_snrs(first.channel))
+        axes.margins(x=0.2)
+        axes.invert_yaxis()
+        axes.yaxis.grid(False)
+    return figure

@@ -13,9 +13,9 @@ from diamond_sym.printing.markup import Block, Markup, Table
 _KINDS = {"inner": "protocol", "outer": "converse"}
 _UNDECIDED = ("unnamed-states", "unverified-row", "unproved-term", "unverified-powers")
 _CAVEAT = (
-    'An error in a converse is one of its derivation. "No slip found" does not prove that rates '
-    'are achievable, and "not-refuted" is no proof. For any set, diamond-sym show prints the rows '
-    "as they were read, and diamond-sym audit prints every finding."
+    "An error in a converse is one of its derivation. That no slip is found does not prove that "
+    "rates are achievable, and not-refuted is no proof. For any set, diamond-sym show prints "
+    "the rows as they were read, and diamond-sym audit prints every finding."
 )
 
 
@@ -28,7 +28,8 @@ def describe_paper_audit(
     """
     text, short = markup.text, short_names(found)
     count = f"{len(found.sets)} constraint set{'s' * (len(found.sets) != 1)}"
-    blocks: list[Block] = [markup.paragraph(text(f"{found.file}: {count} audited."))]
+    unread = f", and {n} not read" if (n := sum(x.is_set for x in found.skipped)) else ""
+    blocks: list[Block] = [markup.paragraph(text(f"{found.file}: {count} audited{unread}."))]
     if found.sets:
         rows = [
             [
@@ -128,9 +129,18 @@ def _skipped(found: PaperAudit, markup: Markup) -> Iterator[Block]:
             for (is_set, reason), lines in sorted(by_reason.items(), key=lambda x: not x[0][0])
         ]
         yield Table(["lines skipped", "because"], rows, is_prose=True)
-    needs = {line.partition(" %")[0].strip(): line for each in found.skipped for line in each.needs}
-    if needs:
+    if needs := _needed(found):
         yield markup.paragraph(
             markup.text("Correct these lines, and save them in the paper's glossary:")
         )
-        yield markup.code([*needs.values()])
+        yield markup.code(needs)
+
+
+def _needed(found: PaperAudit) -> list[str]:
+    """The lines that a glossary needs. They have headings unless they suit every set."""
+    asking = [each for each in found.skipped if each.needs]
+    needs = {line.partition(" %")[0].strip(): line for each in asking for line in each.needs}
+    lefts = {line.partition(":=")[0] for line in needs}
+    if len(lefts) == len(needs) and all(":=" in line for line in needs):
+        return [*needs.values()]
+    return [line for each in asking for line in (f"[{each.heading}]", *each.needs)]

@@ -16,6 +16,7 @@ from diamond_sym.model.symbols import (
     symbol_order,
     symbols_in,
 )
+from diamond_sym.reading.latex.meaning.inference import amounts
 from diamond_sym.reading.latex.meaning.rows import Placed
 from diamond_sym.reading.latex.syntax.source import Source
 
@@ -44,7 +45,9 @@ def warn_of_misreadings(
             f"no row ties {_listed(idle)} to the rates, so it may as well be 0. Define it, as in "
             "R_{sum} = R_a + R_b.",
         )
-    if bare := {symbol for row in constraints for symbol in _bare(row.rhs - row.lhs)} & tuned:
+    carried = amounts(constraints, tuned)
+    on_rates = (row for row in constraints if row.symbols & carried)
+    if bare := {symbol for row in on_rates for symbol in _bare(row.rhs - row.lhs)} & tuned:
         source.warn(
             min(places[symbol] for symbol in bare),
             "undefined-name",

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from sympy import Symbol
 
-from diamond_sym.model.errors import InputError
+from diamond_sym.model.errors import InputError, LimitError
 from diamond_sym.model.symbols import is_own, is_share
 from diamond_sym.reading.latex.meaning.inference import bound_of
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, is_implied
@@ -20,6 +20,7 @@ from diamond_sym.reading.latex.syntax.words import RELATIONS
 
 _INLINE = re.compile(r"(?:\$|\\\()([^$]+?)(?:\$|\\\))")
 _ON_AN_INDEX = r"\s*(\\forall\s*)?[a-z]\s*(=|\\in)"
+_INDEX_BEFORE = re.compile(r"\bfor (all |each |every )?\$[^$]*\$[^$.]*\Z")
 _CHOICE = re.compile(
     r"(?i)\b(all|any|each|every|some|over|let|fix|choose|pick|where|with)\s+([\w-]+\s+){0,4}\$[^$]*\Z"
 )
@@ -35,10 +36,13 @@ class Passage:
         self._parse = Parser(paper.source).parse
 
     def nearby(self) -> Iterator[Parsed]:
-        """The formulas in the sentence after each block, as in "for $i = 1, 2$" or "where"."""
+        """The formulas in the sentence round each block, as in "for $i = 1, 2$" or "where"."""
         for block in self._blocks:
             opening = "" if self._is_glossed(block) else _ON_AN_INDEX
             yield from self._inline(*self._outline.prose_after(block), opening)
+        for block in self._blocks:
+            lead = _INDEX_BEFORE.search(self._macros.text, max(block.at - 200, 0), block.at)
+            yield from self._inline(*lead.span(), _ON_AN_INDEX) if lead else ()
 
     def ranges(
         self, read: Rows, rows: Sequence[Placed], far: Iterable[Statement]
@@ -51,7 +55,7 @@ class Passage:
         yield from self._ranges(read, self._limits(), settled)
         for statement in far:
             settled |= {(symbol, side) for symbol, _ in settled for side in (False, True)}
-            with suppress(InputError):
+            with suppress(InputError, LimitError):
                 yield from self._ranges(read, [self._parse(statement)], settled)
 
     def _ranges(

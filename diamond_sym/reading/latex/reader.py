@@ -42,8 +42,10 @@ from diamond_sym.reading.latex.glossary.choice import Chosen, chosen
 from diamond_sym.reading.latex.glossary.entries import Entry, Glossary
 from diamond_sym.reading.latex.glossary.given import given_for
 from diamond_sym.reading.latex.glossary.prose import Prose
+from diamond_sym.reading.latex.glossary.regions import written_out
 from diamond_sym.reading.latex.meaning import inference, phases
-from diamond_sym.reading.latex.meaning.context import Context
+from diamond_sym.reading.latex.meaning.amplifiers import as_fractions
+from diamond_sym.reading.latex.meaning.context import Context, without_general
 from diamond_sym.reading.latex.meaning.listing import list_symbols
 from diamond_sym.reading.latex.meaning.maxima import Maxima
 from diamond_sym.reading.latex.meaning.models import words_of
@@ -131,12 +133,17 @@ class _Reader:
 
     def reading(self, name: str, network: Network | None, kind: Kind | None) -> Reading:
         found = [x for b in self.blocks for x in self.paper.statements(b.start, b.end or 0, b.name)]
+        found, general = without_general(written_out(self.paper, found))
         own = chosen(found, self.places, self.given, self.prose, self.glossary)
-        text, context = Passage(self.paper, self.blocks), self._context(found)
-        read = self._read(own.statements, text, context)
+        text, context = Passage(self.paper, self.blocks), self._context(found, general)
+        read = self._read([*own.statements, *context.counts(found)], text, context)
         terms, places = read.terms, read.terms.places
         self._letters = {symbol: spelled.base for symbol, spelled in terms.spellings.items()}
-        maxima = Maxima(terms, read.rows, lambda x: self.prose.role(terms.spellings[x]) == "power")
+
+        def role(symbol: Symbol) -> str | None:
+            return self.prose.role(terms.spellings.get(symbol, Spelling("")))
+
+        maxima = Maxima(terms, read.rows, lambda x: role(x) == "power")
         declared = self._tagged(read.rows, "tuning") | maxima.parameters.keys()
         listed = {
             x
@@ -144,6 +151,9 @@ class _Reader:
             if spelled in context.variables and is_own(x)
         }
         rows = [*maxima.rows, *text.ranges(read, maxima.rows, context.ranges())]
+        if not terms.vocabulary.is_printed:
+            rows, amplifiers = as_fractions(self.source, rows, role)
+            declared |= amplifiers
         free = listed & inference.parameters([placed.row for placed in rows], declared)
         settled = Quantities(read, rows, declared | free, (self.prose, context, self.glossary))
         tuned = inference.parameters([placed.row for placed in settled.rows], declared)
@@ -189,8 +199,8 @@ class _Reader:
         list_symbols(self.glossary, terms, spec, states, maxima.parameters)
         return Reading(spec, self.glossary.entries, [*self.blocks, *context.sources])
 
-    def _context(self, stated: Sequence[Statement]) -> Context:
-        context, given = Context(self.prose, self.blocks, self.glossary), self.given
+    def _context(self, stated: Sequence[Statement], general: Sequence[Statement]) -> Context:
+        context, given = Context(self.prose, self.blocks, self.glossary, general), self.given
         lines = [x.sides[0][0][:1] for x in given.definitions]
         lines += [x.sides[0][0] for x in given.quantities]
         context.settled = {x.name.spelling({}) for side in lines for x in side if x.name}
@@ -245,11 +255,10 @@ class _Reader:
         if numbered and not has_flows:
             with suppress(DiamondError):
                 if phases.are_own(self.paper, numbered, is_mu, partial(build, constraints)):
-                    hidden = phases.unnamed(numbered)
-                    found = phases.implied(build([row.substitute(hidden) for row in constraints]))
+                    found = phases.states_of(numbered, constraints, build)
                     message = "each phase is given the state that its links imply."
                     self.source.note(vocabulary.numbered_at, "state-name", message)
-                    return {share: found.get(other, other) for share, other in hidden.items()}
+                    return found
         if vocabulary.numbered_at and not self.settings.network:
             say = self.source.note if is_mu or not numbered else self.source.warn
             say(vocabulary.numbered_at, "state-number", _NUMBERING)
@@ -362,6 +371,7 @@ class _Reader:
         texts = {
             "its label": " ".join(labels),
             "its sentence": paper.sentences[paper.sentence_at(self.at)].text,
+            "its last sentence": paper.sentences[paper.sentence_at(self.blocks[-1].at)].text,
             "the text before it": self.outline.prose_before(self.first),
         }
         said = [(own.kind[0], f"{own.kind[1]} says so")] if own.kind else []
@@ -369,7 +379,7 @@ class _Reader:
             (kind, f"{why} says so") for why, x in texts.items() if (kind := inference.kind_in(x))
         ]
         kind, why = said[0] if said else inference.kind_of(rows, own.is_valued)
-        why = why.replace("its sentence", "the text before it")
+        why = re.sub("its (last )?sentence", "the text before it", why)
         self.source.note(self.at, "kind", f"this is taken to be an {kind} bound: {why}.")
         self.glossary.add(self.at, f"kind={kind}", why)
         return kind

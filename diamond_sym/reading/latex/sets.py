@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from diamond_sym.model.errors import InputError
+from diamond_sym.reading.latex.glossary.choice import sums_nearby
 from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.glossary.rates import Usage, title
+from diamond_sym.reading.latex.glossary.regions import parts_of
 from diamond_sym.reading.latex.meaning.inference import kind_in
 from diamond_sym.reading.latex.syntax.blocks import Block
 from diamond_sym.reading.latex.syntax.lexemes import shape
@@ -18,6 +22,7 @@ from diamond_sym.reading.latex.syntax.paper import Formula, Paper
 from diamond_sym.reading.latex.syntax.parser import information_in
 from diamond_sym.reading.latex.syntax.statements import Statement
 
+_BOUND = re.compile(r"(begin\w+?)?&?r[\w^]{0,8}?&?(le|<)")
 _RESULT = re.compile(r"(?i)theorem|thm|prop|lemma|cor|claim|result")
 
 
@@ -34,6 +39,8 @@ class Skipped(NamedTuple):
 
     block: Block
     reason: str
+    is_set: bool = False
+    """Whether it begins like a bound on a rate, and could not be read."""
 
 
 @dataclass
@@ -55,8 +62,12 @@ class Survey:
     def __init__(self, paper: Paper) -> None:
         self._paper, self._source, self._prose = paper, paper.source, Prose(paper)
         self.skipped: list[Skipped] = []
-        groups = self._grouped([each for each in paper.formulas if self._is_readable(each)])
-        self.sets = [each for group in groups for each in self._sets_in(group)]
+        readable = [each for each in paper.formulas if self._is_readable(each)]
+        meets = {each: parts for each in readable if (parts := self._regions_in(each))}
+        whole = [x for x in readable if x not in meets and not any(x in y for y in meets.values())]
+        self.sets = [each for group in self._grouped(whole) for each in self._sets_in(group)]
+        self.sets += [Found((each.block,), (self._name(each.block),)) for each in meets]
+        self.sets.sort(key=lambda found: found.blocks[0].at)
         if any(found.blocks[0].name != "$" for found in self.sets):
             self.sets = [found for found in self.sets if self._is_announced(found.blocks[0])]
         kept = {block for found in self.sets for block in found.blocks}
@@ -77,8 +88,17 @@ class Survey:
         elif any(information_in(each.lexemes) is not None for each in formula.statements):
             reason = "it holds mutual informations, which have no value here"
         if reason and not formula.is_inline:
-            self.skipped.append(Skipped(formula.block, reason))
+            is_set = not formula.is_in_proof and bool(
+                formula.problem and _BOUND.match(formula.text)
+            )
+            self.skipped.append(Skipped(formula.block, reason, is_set))
         return not reason
+
+    def _regions_in(self, formula: Formula) -> list[Formula]:
+        """Those that a formula intersects. They are its terms, and no sets of their own."""
+        with suppress(InputError):
+            return [x for each in formula.statements for _, x in parts_of(self._paper, each)]
+        return []
 
     def _is_announced(self, block: Block) -> bool:
         """Beside displays, a formula in the prose is a set only if the text makes it a result."""
@@ -177,7 +197,7 @@ class Survey:
         names = [
             name for each in values for side in each.sides[0][1:] for x in side if (name := x.name)
         ]
-        if values[0].lexemes[0].kind == "x" and values[0].names[0] in names:
+        if any(x.kind == "x" and x.name == values[0].names[0] for x in values[0].lexemes[1:]):
             return False
         said = (self._prose.evidence(name.spelling({})) for name in names)
         is_linked = any(len(name.sub) > 1 or name.base in ("R", "C", "I") for name in names)
@@ -188,7 +208,8 @@ class Survey:
         )
 
     def _sets_in(self, group: _Group) -> Iterator[Found]:
-        usage, blocks = group.usage, tuple(formula.block for formula in group.formulas)
+        usage = Usage.of([*group.statements, *sums_nearby(self._paper, group.statements)])
+        blocks = tuple(formula.block for formula in group.formulas)
         rates = [name for name in usage.rates if not self._is_term(name, group)]
         is_program = any(x.role == "objective" for x in group.statements)
         rates = [

@@ -22,6 +22,7 @@ from diamond_sym.solving.tuning.search import Tuned, tune
 from diamond_sym.solving.tuning.upper_bound import upper_bound
 
 _CHORDS = 40
+_LOOSEST = 1.05  # past this ratio to the best schedule, a certified bound is no answer
 
 
 class Candidate(NamedTuple):
@@ -147,14 +148,17 @@ class Hull:
         if not is_outer:
             return tuned, tuned.best.value
         bound = upper_bound(problems, tuned, accuracy)
-        return tuned, self._close(tuned, bound, accuracy) if self.program.is_curved else bound
+        is_lost = len(piece.tuning) > 2 and (bound > tuned.best.value * _LOOSEST + NEAR_END).any()
+        is_strict = self.program.is_curved or is_lost
+        return tuned, self._close(tuned, bound, accuracy) if is_strict else bound
 
     def _close(self, tuned: Tuned, bound: Array, accuracy: float) -> Array:
         """The bound, if it is close enough to the value to be printed as the value."""
         value = tuned.best.value
         if (bound > value * (1 + max(CURVE_ACCURACY, 50 * accuracy))).any():
             lane = (bound - value).argmax()
-            why = "time shares inside functions" if self.program.is_curved else "free powers"
+            why = "free powers" if self.program.powers else "so many parameters"
+            why = "time shares inside functions" if self.program.is_curved else why
             raise SolveError(
                 f"{self.program.name}: with {why}, this outer bound could be placed only between "
                 f"{value[lane]:.7g} and {bound[lane]:.7g}. Declare it an inner bound to get the "

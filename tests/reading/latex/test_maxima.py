@@ -170,7 +170,7 @@ def test_a_sum_over_some_shares_is_not_over_all(read, total):
         (rf"R \le \max_{{1 \le k \le 3}} C(k {X}) / k", "whole values"),
         (rf"R \le \max_{{0 \le u \le 1}} C(u P_u {X})", "whole values"),
         (rf"R \le C(u P_u {X}), 0 \le u \le 1", "whole values"),
-        (rf"R \le \max_{{0 \le u \le 1}} u C({X}) + (1 - u) C({Y})", "where this .max ends"),
+        (rf"R \le 1 + \max_{{0 \le u \le 1}} u C({X}) + (1 - u) C({Y})", "where this .max ends"),
         (rf"R \le \max_{{0 \le u \le 1}} \min\{{x, {GAIN}\}}, x \le C(1 - u)", "also chooses"),
         (rf"R \le \max_u {GAIN}", "no range"),
         (rf"R \le \max_{{u=0}}^1 {HOPS}", "whole values"),

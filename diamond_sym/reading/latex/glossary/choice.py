@@ -10,7 +10,7 @@ from diamond_sym.model.spec import Kind
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.given import RATES, Given
 from diamond_sym.reading.latex.glossary.links import Links
-from diamond_sym.reading.latex.glossary.prose import Prose
+from diamond_sym.reading.latex.glossary.prose import Prose, matched
 from diamond_sym.reading.latex.glossary.rates import (
     Usage,
     bounding,
@@ -20,6 +20,7 @@ from diamond_sym.reading.latex.glossary.rates import (
 )
 from diamond_sym.reading.latex.syntax.lexemes import shape
 from diamond_sym.reading.latex.syntax.names import Name
+from diamond_sym.reading.latex.syntax.paper import Paper
 from diamond_sym.reading.latex.syntax.source import Source
 from diamond_sym.reading.latex.syntax.statements import Statement
 
@@ -55,6 +56,7 @@ def chosen(
     }
     naming = given.settings.nodes or Links(prose).naming(subscripts)[0]
     rows = _with_objective(source, rows, [each for each in stated if each.role == "objective"])
+    rows += sums_nearby(prose.paper, rows)
     if naming.is_one_way or not (prose.is_two_way or Usage.of(rows).pair):
         rows += _total_nearby(prose, rows, given)
     rows = _on_lines(source, rows, places, given)
@@ -86,7 +88,7 @@ def chosen(
             *rates,
             Name("C"),
         }
-        if is_plain and all(_is_simple(x) for name in rates for x in usage.heads[name]):
+        if is_plain and all(_is_simple(x) for name in rates for x in usage.heads.get(name, ())):
             rates = {}  # the vocabulary knows them
     for name, rate in rates.items():
         at, spelled = next(x.at for x in rows if name in x.names), name.spelling({})
@@ -96,7 +98,8 @@ def chosen(
     kinds = ((kind_by_name(name, usage.heads[name]), str(name.spelling({}))) for name in heads)
     kind = next(((kind, name) for kind, name in kinds if kind), None)
     is_valued = bool(heads) and usage.bounded.isdisjoint(heads) and not {*heads} & {*RATES}
-    return Chosen(with_rates(rows, rates), kind, is_valued, is_lone)
+    sums = (x.names[0] for x in given.definitions if {*x.names} & {*RATES})
+    return Chosen(with_rates(rows, {x: x for x in sums} | rates), kind, is_valued, is_lone)
 
 
 def _is_like_a_rate(name: Name) -> bool:
@@ -147,6 +150,26 @@ def _with_objective(
             source.note(objective.at, "objective", "the objective is read as the rate.")
             rows = [bounding(objective), *rows]
     return rows
+
+
+def sums_nearby(paper: Paper, rows: Sequence[Statement]) -> list[Statement]:
+    """The `R_a = F_1 + F_2` in the sentence of some rows, if they bound only the parts."""
+    names = {name for row in rows for name in row.names}
+    numbers = {n for row in rows for n in paper.sentences[paper.sentence_at(row.at)].numbers}
+    formulas = (paper.formulas[number] for number in sorted(numbers))
+    return [
+        statement
+        for statement in (x for each in formulas if each.is_inline for x in each.statements)
+        if re.fullmatch(r"x≤x(\+x)+", shape(statement.lexemes)) and statement.sides[1] != [">="]
+        if statement.names[0].base == "R" and statement.names[0] not in names
+        if not re.search(r"(?i)sum|sigma|tot|^s$", statement.names[0].spelling({}).sub)
+        if not {*statement.names} >= {*RATES} and len({*statement.names[1:]}) > 1
+        if statement.names[0].sub
+        and all(
+            any(matched(name, part.spelling({})) is not None for name in names)
+            for part in statement.names[1:]
+        )
+    ]
 
 
 def _total_nearby(prose: Prose, rows: Sequence[Statement], given: Given) -> list[Statement]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -50,11 +51,14 @@ class Glossary:
     def add(self, at: int, text: str, evidence: str, status: Status = "inferred") -> None:
         """Record an entry, unless one for the same symbol is there."""
         entry = Entry(text, status, evidence, self._source.where(at))
-        self._entries.setdefault(text.partition(" := ")[0], (entry, at))
+        if status == "given":
+            self._entries.pop(_key(text), None)
+        key = _key(text) + f"{at}" * (status == "remark")
+        self._entries.setdefault(key, (entry, at))
 
     def need(self, at: int, suggestion: str, why: str) -> None:
         """Record a line that the user must give. Reading goes on, to find the others."""
-        self._entries.pop(suggestion.partition(" := ")[0], None)
+        self._entries.pop(_key(suggestion), None)
         self.add(at, suggestion, why, "needed")
 
     def require_complete(self) -> None:
@@ -69,3 +73,8 @@ class Glossary:
             )
             lines = [self._source.located(at, cause), *(str(entry) for entry, _ in needed)]
             raise MissingEntries("\n".join(lines), self.entries)
+
+
+def _key(line: str) -> str:
+    """What a line is about, however that is typed."""
+    return re.sub(r"[{}\s]", "", line.partition(":=")[0])

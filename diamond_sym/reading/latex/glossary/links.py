@@ -8,14 +8,14 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import NamedTuple
 
 from diamond_sym.reading.latex.glossary.nodes import Naming
 from diamond_sym.reading.latex.glossary.prose import Mention, Prose, matched, roles_in
 from diamond_sym.reading.latex.syntax.lexemes import shape
-from diamond_sym.reading.latex.syntax.names import Name, Spelling
+from diamond_sym.reading.latex.syntax.names import Indices, Name, Spelling
 from diamond_sym.reading.latex.syntax.paper import Sentence
 
 _LABEL = r"(?:<[a-z]?\d?>|\b\d\b)"
@@ -77,17 +77,33 @@ class Links:
                 x for each in self._paper.formulas for row in each.statements for x in row.names
             }
             return Naming.usual("12") if Name("R", ("2",)) in names else usual, None
-        return Naming.usual("sd") if self._paper.says(r"\bsource\b") else usual, None
+        return Naming.usual("sd") if self._paper.says(r"\b(source|sender)\b") else usual, None
 
     def link_of(self, name: Spelling, naming: Naming) -> tuple[str, str] | None:
         """The nodes of a gain or an SNR whose subscript does not give them, and the evidence."""
-        for evidence in (self._by_equations, self._by_signals, self._by_phrases):
+        unnamed = partial(self._by_signals, assume_ends=True)
+        evidences = self._by_equations, self._by_signals, self._by_phrases, unnamed, self._by_user
+        for evidence in evidences:
             found = evidence(name, naming)
             links = {frozenset(link): (link, at) for link, at in reversed([*found])}
             if len(links) == 1:
                 ((link, at),) = links.values()
                 return link, f"{self._paper.source.where(at)} gives its link"
         return None
+
+    def scales_a_signal(self, name: Spelling) -> bool:
+        """Whether a name is the one factor of a signal where it is received."""
+        alone = (each.factors for each in self._arrivals if len(each.factors) == 2)
+        return any(matched(factor, name) is not None for factor, _ in alone)
+
+    def without_gain(self, naming: Naming) -> tuple[str, str] | None:
+        """The one link whose signal arrives with no factor, and the evidence."""
+        bare = (each for each in self._arrivals if len(each.factors) == 1)
+        links = {link: each.at for each in bare if (link := _ends(each, {}, naming, True))}
+        if len(links) != 1:
+            return None
+        ((link, at),) = links.items()
+        return link, f"{self._paper.source.where(at)} gives this link the gain 1"
 
     def _words(self, sentence: Sentence) -> str:
         """A sentence in lower case, with each short formula and each capital letter as `<r1>`."""
@@ -111,6 +127,8 @@ class Links:
         relays = [name for name in called.get("relay", ([], 0))[0] if name not in ends[0]]
         if is_two_way and not ends[0] and len(relays) == 1 and relays[0] in "03":
             ends = ["1", "2"], called["relay"][1]
+        if is_two_way and len(ends[0]) != 2 and relays:
+            ends = self._ends_of_rates(relays), called["relay"][1]
         if len({*ends[0]}) == len(ends[0]) == 2:
             yield _naming(ends[0], relays, is_two_way), ends[1]
         senders = {_label(each.sender) for each in self._arrivals}
@@ -131,6 +149,14 @@ class Links:
                 yield naming, source[1]
             elif naming and first and first[0] == (order == 1):
                 yield naming, first[1]
+
+    def _ends_of_rates(self, relays: Collection[str]) -> list[str]:
+        """The nodes of two rates such as `R_{AC}` and `R_{CA}`."""
+        every = (x for each in self._paper.formulas for row in each.statements for x in row.names)
+        subs = {_label(name) for name in every if name.base == "R"}
+        pairs = {"".join(sorted(x)) for x in subs if len(x) == 2 == len({*x}) and x[::-1] in subs}
+        pairs = {pair for pair in pairs if {*pair}.isdisjoint([*relays, *"ijk"])}
+        return [*min(pairs)] if len(pairs) == 1 else []
 
     def sender_first(self) -> tuple[bool, int] | None:
         """Whether the sender comes first in a gain's subscript, and where the paper shows it."""
@@ -192,29 +218,34 @@ class Links:
                 sent = [name for name in names if name.base in ("x", "X")]
                 if len(sent) == 1 and "+" not in term[0]:
                     found.append(Arrival((*names,), sent[0], listener, statement.at))
-        return found
+        return _timeless(found)
 
     def _by_equations(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
         """As in `h_{AB} = h_1`."""
         for statement in (x for formula in self._paper.formulas for x in formula.statements):
-            if shape(statement.lexemes) == "x≤x" and statement.sides[1] == ["=="]:
+            if re.fullmatch("x(≤x)+", shape(statement.lexemes)) and {*statement.sides[1]} == {"=="}:
                 names = {x.spelling({}) for x in statement.names}
                 for other in names - {name} if name in names else ():
                     if other.base == name.base and (link := naming.link(other.sub)):
                         yield link, statement.at
 
-    def _by_signals(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
+    def _by_signals(
+        self, name: Spelling, naming: Naming, *, assume_ends: bool = False
+    ) -> Iterator[tuple[str, int]]:
         for arrival in self._arrivals:
             for values in (matched(factor, name) for factor in arrival.factors):
-                if values is not None:
-                    sender, listener = (x.spelling(values).sub for x in arrival[1:3])
-                    is_plain = naming.is_one_way and not {"s", "d"} & {sender, listener}
-                    ends = (
-                        naming.node(sender) if sender or not is_plain else "a",
-                        naming.node(listener) if listener or not is_plain else "b",
-                    )
-                    if all(ends) and ends[0] != ends[1]:
-                        yield "".join(ends), arrival.at
+                if values is not None and (link := _ends(arrival, values, naming, assume_ends)):
+                    yield link, arrival.at
+
+    def _by_user(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
+        """Around one relay, a pair such as `h_1`, `h_2` is named after the two terminals."""
+        paper, node = self._paper, naming.node(name.sub)
+        every = (x for each in paper.formulas for row in each.statements for x in row.names)
+        family = {x.spelling({}) for x in every if x.base == name.base and x.sub}
+        nodes = {naming.node(x.sub) for x in family if not x.open_index}
+        is_star = self._prose.is_two_way and not paper.says(r"\brelays\b(?! (the|it|a)\b)|diamond")
+        if is_star and nodes == {"a", "b"} and node and (mentions := self._prose.mentions(name)):
+            yield f"{node}1", mentions[0].formula.block.at
 
     def _by_phrases(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
         """A sentence counts if it names as many links as gains, or as SNRs. They pair in order."""
@@ -247,6 +278,28 @@ class Links:
                 continue
             sides = (_nodes(side, naming, values) for side in phrase.groups()[:4] if side)
             yield from (x + y if x and y and x != y else "" for x, y in product(*sides))
+
+
+def _ends(arrival: Arrival, values: Indices, naming: Naming, assume_ends: bool) -> str:
+    """An arrival's link. With `assume_ends`, a bare X is the source's and a bare Y the sink's."""
+    sender, listener = (x.spelling(values).sub for x in arrival[1:3])
+    is_plain = assume_ends and naming.is_one_way and not {"s", "d"} & {sender, listener}
+    first = naming.node(sender) if sender or not is_plain else "a"
+    last = naming.node(listener) if listener or not is_plain else "b"
+    return first + last if first and last and first != last else ""
+
+
+def _timeless(arrivals: list[Arrival]) -> list[Arrival]:
+    """Without an index that ends the subscript of every signal and of no gain."""
+    lasts = {signal.sub[-1:] for each in arrivals for signal in each[1:3]}
+    gains = {x.sub[-1:] for each in arrivals for x in each.factors if x != each.sender}
+    if len(lasts) != 1 or lasts & gains or not lasts <= {(letter,) for letter in "iktnm"}:
+        return arrivals
+
+    def cut(signal: Name) -> Name:
+        return replace(signal, sub=signal.sub[:-1])
+
+    return [x._replace(sender=cut(x.sender), listener=cut(x.listener)) for x in arrivals]
 
 
 def by_order(pairs: Sequence[str]) -> Naming | None:

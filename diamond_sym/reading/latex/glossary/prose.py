@@ -37,6 +37,10 @@ _PREDICATE = re.compile(
 )
 _SUBJECTS = re.compile(r"(?:1≤)?((?:‹?x›?(?:\^⟨1⟩)?[,…≤]?)+?)(?:$|[≤∈])")
 _CLAUSE = re.compile(r"[;:»]|, |\b(?:where|and|let|while|with|if|that)\b")
+_CHOSEN = re.compile(r"(?i)\b(for (some|any|every|all)|chosen|choose|optimi[sz]\w+|free)\b")
+_TWO_WAY = (
+    r"two.way|bi.?directional|exchang\w+ (\S+ ){0,3}(messages?|information|data|packets|bits)"
+)
 _ACCENT = re.compile("(bar|hat|tilde|under|check)$")
 _INDICES = frozenset("ijklmnuvxypq")
 
@@ -88,7 +92,7 @@ class Prose:
     @cached_property
     def is_two_way(self) -> bool:
         """Whether the terminals exchange messages."""
-        return bool(self.paper.says(r"two.way|bi.?directional|exchang"))
+        return bool(self.paper.says(_TWO_WAY))
 
     def mentions(self, name: Spelling) -> list[Mention]:
         """Those of a name, and then those of its family. `h^2` counts as `h`."""
@@ -112,6 +116,8 @@ class Prose:
     def _evidence(self, name: Spelling) -> Evidence | None:
         letter = _ACCENT.sub("", name.base) or name.base
         usual = next((role for role, letters in _LETTERS.items() if letter in letters), None)
+        if usual in ("noise", None) and (chosen := self._as_quantiser(name)):
+            return chosen
         siblings = [
             x
             for x in self._mentions[name.base]
@@ -136,6 +142,26 @@ class Prose:
                 where = self.paper.source.where(mention.formula.block.at)
                 return Evidence(role, f'{where} says "{" ".join(mention.words.split()[-8:])}"')
         return usual and Evidence(usual, f"{letter} is the usual letter for it", False)
+
+    def _as_quantiser(self, name: Spelling) -> Evidence | None:
+        """A variance with only a lower limit, which is chosen in a section on compressing."""
+        paper = self.paper
+        for mention in self.mentions(name):
+            at = mention.formula.block.at
+            is_floor = any(
+                re.match("x≤", shape(x.lexemes)) and x.sides[1] == [">="]
+                for x in mention.formula.statements
+                if x.names[:1] == [mention.name]
+            )
+            section = (x for x in paper.sentences if paper.section_at(x.at) == paper.section_at(at))
+            if (
+                is_floor
+                and _CHOSEN.search(mention.sentence.text)
+                and {*roles_in(mention.words)} <= {"noise", "quantiser"}
+                and any("quantiser" in roles_in(x.text.lower()) for x in section)
+            ):
+                return Evidence("quantiser", f"{paper.source.where(at)} lets it be chosen")
+        return None
 
     @cached_property
     def _mentions(self) -> dict[str, list[Mention]]:

@@ -146,7 +146,8 @@ def with_rates(statements: Sequence[Statement], rates: Mapping[Name, Name]) -> l
         (first, *_), signs = statement.sides
         head = first[0].name if re.fullmatch(r"x|[xf]\([x,1]*\)", shape(first)) else None
         if head and head in rates and signs and not _defines_capacity(statement):
-            statement = _as_bound(statement, head not in RATES and head.base[0] not in "Rr")
+            is_capacity = head not in RATES and head.base[0] not in "Rr"
+            statement = _as_bound(statement, is_capacity or rates[head] not in RATES)
         renamed = (
             replace(x, name=rates[x.name]) if x.kind == "x" and x.name and x.name in rates else x
             for x in statement.lexemes

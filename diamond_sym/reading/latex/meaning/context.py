@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from diamond_sym.model.errors import InputError
+from diamond_sym.model.errors import InputError, LimitError
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.links import Links
 from diamond_sym.reading.latex.glossary.nodes import Naming
@@ -19,14 +19,15 @@ from diamond_sym.reading.latex.meaning.instances import BOUNDS, Instance, is_equ
 from diamond_sym.reading.latex.syntax.blocks import Block
 from diamond_sym.reading.latex.syntax.lexemes import Lexeme, shape
 from diamond_sym.reading.latex.syntax.names import Indices, Name, Spelling
-from diamond_sym.reading.latex.syntax.paper import Formula
+from diamond_sym.reading.latex.syntax.paper import Formula, Sentence
 from diamond_sym.reading.latex.syntax.parser import Parser
 from diamond_sym.reading.latex.syntax.statements import Statement, defines_function, with_functions
 
 MAX_DEFINITIONS = 300
 
 _A_CASE = re.compile(
-    r"(?i)\b(if|when|whenever|case|suppose|setting|choosing|taking|putting|letting|at|for|e\.g|as"
+    r"(?i)\b(if|when|whenever|case|suppose|setting|choosing|taking|putting|letting|at|e\.g|as"
+    r"|for(?! (brevity|short|simplicity|convenience|ease|notational))"
     r"|optim\w+|unless|than)\b(?![^«]*\b(where|with|all|some|any|every|given by|defined?)\b)"
     r"[^«;]{0,40}$"
 )
@@ -35,6 +36,7 @@ _FIXED = re.compile(r"(?i)\b(fix|fixed|set|let|assume|take|choose|use|throughout
 _GOES_ON = re.compile(r"(?i)(here|where|in (this|these|the above)|with|the (max|opt|union))")
 _NUMBER = re.compile(r"-?(1|1/1|÷⟨1⟩⟨1⟩)")
 _PLAIN_CAPACITY = re.compile(r"f\(x\)≤f\((1\+x|x\+1)\)")
+_ADDS_UP = r"\b(sum|add)(s|m?ing)?( up)? to (one|unity|1)\b"
 _SNRS = ("gamma", "SNR", "snr")
 
 
@@ -52,7 +54,15 @@ class Found(NamedTuple):
 class Context:
     """The statements of a paper outside some blocks."""
 
-    def __init__(self, prose: Prose, blocks: Sequence[Block], glossary: Glossary) -> None:
+    def __init__(
+        self,
+        prose: Prose,
+        blocks: Sequence[Block],
+        glossary: Glossary,
+        general: Sequence[Statement],
+    ) -> None:
+        """`general` are definitions in the blocks, which are drawn on as those outside are."""
+        self._general = {statement.at for statement in general}
         self._prose, self._paper, self._glossary = prose, prose.paper, glossary
         self._source, self._blocks = prose.paper.source, blocks
         self._links = Links(prose)
@@ -72,6 +82,20 @@ class Context:
                 return "-" * (value[0].kind == "-") + "/".join(numbers), found.statement.at
         return None
 
+    def counts(self, stated: Sequence[Statement]) -> Iterator[Statement]:
+        """The paper's one value for each letter that ends the range of an index, as `N = 2`."""
+        ends = {
+            x.lexemes[end.end()].name
+            for x in stated
+            for end in re.finditer(r"(∑⟨[^⟩]*⟩\^⟨|1:|…,)(?=x)", shape(x.lexemes))
+        }
+        ends -= {x.names[0] for x in stated if shape(x.lexemes) == "x≤1"}
+        for name in sorted({x.spelling({}) for x in ends if x} - self.settled, key=str):
+            whole = [x for x, _, _ in self._equations(name) if shape(x.statement.lexemes) == "x≤1"]
+            if len({x.statement.lexemes[-1].text for x in whole}) == 1 and whole[0].distance:
+                self._record(whole[0], name.latex, f"{name} is defined by")
+                yield whole[0].statement
+
     def ranges(self) -> Iterator[Statement]:
         """The natural ranges that the paper gives letters anywhere, such as [0, 1] or above 0."""
         for found in self._found:
@@ -88,6 +112,8 @@ class Context:
         """The definitions that some statements need, and the conditions on their letters."""
         closed = self.settled | self.variables | {x for each in stated for x in _subjects(each)}
         used = {name for each in stated for name in names_in(each) | _functions(each)}
+        summed = {each.names[-1].base for each in stated if TOTAL.fullmatch(each.shape)}
+        closed |= {name for name in used if name.base in summed}
         more = [*self._definitions(stated, names_in, used, closed)]
         defined = {each.names[0] for each in [*stated, *more] if is_equation(each)}
         conditions = [*self._conditions([*stated, *more], used - defined)]
@@ -129,14 +155,17 @@ class Context:
         for place, sentence in enumerate(paper.sentences):
             for number in sentence.numbers:
                 formula = paper.formulas[number]
-                if formula.block not in self._blocks:
+                if formula.block not in self._blocks or self._general:
                     is_beside = paper.section_at(formula.block.at) in sections
                     distance = 0 if place in near else 1 if is_beside else 2
                     lead = sentence.text[: sentence.text.index(f"«{number}»")]
                     lead = re.sub(r"(«\d+»|,| |\band\b)+$", " ", lead)
                     for statement in formula.statements:
-                        if statement.role == "row" and all(statement.sides[0]):
+                        is_own = formula.block in self._blocks and statement.at not in self._general
+                        if statement.role == "row" and all(statement.sides[0]) and not is_own:
                             yield Found(statement, formula, distance, lead)
+                    if formula.is_inline and (total := _total_in_words(sentence, number, formula)):
+                        yield Found(total, formula, distance, "")
 
     def _nearness(self, found: Found) -> tuple[int, bool, int]:
         gap = min(abs(found.statement.at - block.at) for block in self._blocks)
@@ -236,11 +265,15 @@ class Context:
                 and (is_plain or bool(linked) or not role)
             )
         if role in ("power", "noise", "gain") and is_plain and len(names) < 2:
-            return role == "gain" and any(x.base != name.base and x.sub for x in names)
+            is_phase = bool(name.sup) and names == [replace(name, sup="")]
+            return is_phase or (
+                role == "gain" and any(x.base != name.base and x.sub for x in names)
+            )
         if not names or is_fraction:
             is_before = found.statement.at < self._blocks[0].at and _FIXED.search(found.lead)
             return found.distance == 0 or bool(is_before and not found.formula.is_in_proof)
-        return len(names) > 1 or not is_plain or found.distance < 2
+        is_of_gain = self._prose.role(names[0]) == "gain"
+        return len(names) > 1 or not is_plain or is_of_gain or found.distance < 2
 
     def _is_example(self, found: Found) -> bool:
         return found.distance == 2 and bool(
@@ -281,7 +314,7 @@ class Context:
             statement = found.statement
             is_general = not _is_a_case(found) and not self._is_example(found)
             if is_general and any(x.base in bases for x in statement.names):
-                with suppress(InputError):
+                with suppress(InputError, LimitError):
                     for indices in self._choices(statement, free):
                         instance = self._instance(statement, indices)
                         if self._is_condition(instance, free) or self._limits_a_choice(
@@ -313,7 +346,8 @@ class Context:
             name.base in ("R", "F", "C", "r") or roles[name] in ("snr", "gain") for name in roles
         ):
             return False
-        others = {name for name in roles if name not in free}
+        families = {name.base for name in free if "∑" in kinds}
+        others = {x for x in roles if x not in free and not (x.open_index and x.base in families)}
         is_family = {name.base for name in names} <= {name.base for name in free} - {"mu"}
         is_budget = len(others) <= 1 and all(roles[name] == "power" for name in others)
         is_sum = TOTAL.fullmatch(kinds) and is_family and not free.isdisjoint(names)
@@ -363,12 +397,35 @@ class Context:
     def _record(self, found: Found, what: str, says: str) -> None:
         at = found.statement.at
         self.sources.append(found.formula.block)
-        self._glossary.add(
-            at, f"{what} at column {self._source.column(at)}", "it is used", "remark"
-        )
+        why = f"read from column {self._source.column(at)}"
+        self._glossary.add(at, what, why, "remark")
         message = f"{says} the formula at {self._source.place(at)}."
         is_doubtful = found.formula.is_inline and not _is_definition(found.statement)
         self._source.note(at, "from-text", message, "warning" if is_doubtful else "note")
+
+
+def without_general(stated: Sequence[Statement]) -> tuple[list[Statement], list[Statement]]:
+    """Some statements less each `C_{ij} = ...` with its `ij \\in ...`, and those definitions."""
+    listed = [x for x in stated if re.match(r"(xx|\(x,x\))∈", shape(x.lexemes))]
+    general = [
+        x
+        for x in stated
+        if _is_definition(x) and "∑" not in shape(x.sides[0][0])
+        if any({y.base for y in each.names[:2]} <= x.names[0].letters for each in listed)
+    ]
+    return [x for x in stated if not general or x not in [*general, *listed]], general
+
+
+def _total_in_words(sentence: Sentence, number: int, formula: Formula) -> Statement | None:
+    """The sum of a list of names after which a sentence says "which add up to one"."""
+    listed = re.match(
+        r"x(,[x…])+", shape(formula.statements[0].lexemes if formula.statements else ())
+    )
+    if not listed or not re.search(f"«{number}»[^«]*{_ADDS_UP}", sentence.text):
+        return None
+    run = formula.statements[0].lexemes[: listed.end()]
+    terms = (replace(x, kind="+", text="+") if x.kind == "," else x for x in run)
+    return Statement((*terms, Lexeme("≤", "=", run[-1].at), Lexeme("1", "1", run[-1].at)))
 
 
 def _is_a_case(found: Found) -> bool:
@@ -384,7 +441,7 @@ def _is_definition(statement: Statement) -> bool:
     """Whether a name is given a value that is more than a number."""
     sides, signs = statement.sides
     is_named = shape(sides[0]) == "x" or defines_function(statement.lexemes)
-    return is_named and signs[0] == "==" and not _NUMBER.fullmatch(shape(sides[-1]))
+    return is_named and signs[:1] == ["=="] and not _NUMBER.fullmatch(shape(sides[-1]))
 
 
 def _is_plain_capacity(statement: Statement) -> bool:

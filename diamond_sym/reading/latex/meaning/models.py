@@ -81,12 +81,12 @@ def _last(paper: Paper, at: int) -> tuple[int, str] | None:
 def _weights(
     term: Expr, factor: Expr = S.One, times: frozenset[Symbol] = frozenset()
 ) -> Iterator[Weighted]:
-    if isinstance(term, C) or (isinstance(term, log) and has_snr(term)):
+    if isinstance(term, C | log) and has_snr(term):
         yield Weighted(factor * log(2) if isinstance(term, log) else factor, times)
     elif isinstance(term, Piecewise):
         for value, _ in term.args:
             yield from _weights(value, factor, times)
-    elif term.is_Add or term.is_Mul or isinstance(term, Min | Max):
+    elif has_snr(term) and (term.is_Add or term.is_Mul or isinstance(term, Min | Max)):
         for part in term.args if term.is_Mul else ():
             if not has_snr(part):
                 number = part if part.is_number else part.primitive()[0]

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Literal
 
+from diamond_sym.model.links import MAX_RELAYS
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.links import Links, by_order
 from diamond_sym.reading.latex.glossary.nodes import Naming
@@ -24,6 +25,7 @@ _UNEQUAL = (
     r"non.?reciprocal|asymmetric (channel|link|gain)s"
     r"|(channels|links|gains) (are|need) not (be |necessarily )?reciprocal|directions (may )?differ"
 )
+_DENIED = r"\bnot (assume|require|necessarily|need)[^«;]{0,20}«"
 
 
 def terms_for(
@@ -66,7 +68,10 @@ def _naming(prose: Prose, glossary: Glossary, used: Collection[Spelling], at: in
     }
     naming, evidence = Links(prose).naming(on_links)
     if evidence is not None:
-        glossary.add(evidence, naming.setting, "the text names the nodes")
+        if len(naming.nodes) > MAX_RELAYS + 2:  # relays have their usual names
+            glossary.add(evidence, " and ".join(naming.terminals), "the terminals", "remark")
+        else:
+            glossary.add(evidence, naming.setting, "the text names the nodes")
         return naming
     has_links = any(usual.link(name.sub) for name in used if name.base in (letter, "C", "F", "f"))
     naming = replace(usual, has_source=naming.has_source) if has_links else naming
@@ -106,10 +111,13 @@ def _order(
         sentence.at for sentence in paper.sentences if re.search(_UNEQUAL, sentence.text, re.I)
     ]
     mentions = [mention for name in mirrored for mention in prose.mentions(name)]
-    for statement in (x for mention in mentions for x in mention.formula.statements):
+    for mention, statement in ((each, x) for each in mentions for x in each.formula.statements):
         signs = statement.sides[1]
         subs = [naming.link(name.spelling({}).sub) or "".join(name.sub) for name in statement.names]
-        is_unequal = signs == ["!="] and len(subs) == 2 and subs[0] == subs[1][::-1]
+        is_denied = signs == ["=="] and re.search(_DENIED, mention.sentence.text)
+        is_unequal = (
+            bool(signs == ["!="] or is_denied) and len(subs) == 2 and subs[0] == subs[1][::-1]
+        )
         is_snr = statement.names[0].base in ("gamma", "SNR") and signs == ["=="]
         has_own_power = is_snr and any(x.base == "P" and x.sub for x in statement.names)
         places += [statement.at] * (is_unequal or has_own_power)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from sympy import Symbol
 
 from diamond_sym.compiler.normal.implied_states import carries, sources_of
 from diamond_sym.compiler.passes import as_written, with_named_time
+from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import links_in, mu, state_of, unnamed_share
@@ -43,13 +44,20 @@ def _misfits(spec: Spec) -> set[Symbol]:
     }
 
 
-def unnamed(phases: Mapping[Symbol, str]) -> dict[Symbol, Symbol]:
-    """A share without a state for each phase, named after its number."""
-    return {share: unnamed_share(f"phase {number}") for share, number in phases.items()}
+def states_of(
+    phases: Mapping[Symbol, str],
+    rows: Sequence[Constraint],
+    build: Callable[[Sequence[Constraint]], Spec],
+) -> dict[Symbol, Symbol]:
+    """For each phase, the share of the state that its links imply, or else one without a state."""
+    shares = {share: unnamed_share(f"phase {number}") for share, number in phases.items()}
+    for _ in range(2):  # one phase's state may settle another's
+        found = _implied(build([row.substitute(shares) for row in rows]))
+        shares = {phase: found.get(share, share) for phase, share in shares.items()}
+    return shares
 
 
-def implied(spec: Spec) -> dict[Symbol, Symbol]:
-    """For each share without a state, that of the state that its links imply, if they do."""
+def _implied(spec: Spec) -> dict[Symbol, Symbol]:
     meanings = with_named_time(spec).meanings
-    named = {share: meanings[share] for share in spec.shares if meanings[share].is_Symbol}
-    return {share: mu(state) for share, other in named.items() if (state := state_of(other))}
+    open_shares = (x for x in spec.shares if not state_of(x) and meanings[x].is_Symbol)
+    return {share: mu(state) for share in open_shares if (state := state_of(meanings[share]))}

@@ -6,12 +6,13 @@ tuned: the products that make each link's SNR are found, or else the glossary mu
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
-from sympy import Add, Expr, Mul, S, Symbol, log, ordered
+from sympy import Add, Expr, Max, Mul, S, Symbol, log, ordered
 
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
@@ -83,7 +84,9 @@ class Quantities:
                 continue
             powers = {x for x in symbols_in(limit) if self._is_a(x, "power")}
             is_nominal = all(x not in in_rates or not self._snrs.node_of(x) for x in powers)
-            if not is_nominal or any(self._is_a(x, "noise") for x in symbols_in(limit)):
+            if not is_nominal or any(
+                self._is_a(x, "noise", "quantiser") for x in symbols_in(limit)
+            ):
                 continue
             if len(powers) <= 1:
                 yield {*filter(is_own, symbols_in(spent))}, Mul(*powers)
@@ -154,16 +157,30 @@ class Quantities:
 
     def _require_range(self, symbol: Symbol, is_held: bool, rows: Sequence[Constraint]) -> None:
         """Lengths of phases need their sum."""
-        if not is_held:
-            base = self._snrs.spelling(symbol).base
-            symbols = set().union(*(row.symbols for row in rows))
-            family = [x for x in symbols if is_own(x) and self._snrs.spelling(x).base == base]
+        base = self._snrs.spelling(symbol).base
+        symbols = set().union(*(row.symbols for row in rows))
+        family = {x for x in symbols if is_own(x) and self._snrs.spelling(x).base == base}
+        said = self._snrs.evidence(symbol)
+        is_loose = (
+            said
+            and re.search("duration|time|phase|slot", said.why)
+            and len(family) > 1
+            and not any(inference.is_fraction(x, rows) for x in family)
+            and not any(len(r.symbols & family) > 1 for r in rows if not r.symbols & self._carried)
+        )
+        if not is_held or is_loose:
             total = " + ".join(map(self._snrs.latex, sorted(family, key=symbol_order)))
             why = f"{symbol} is a fraction of the time, but nothing limits it"
             self._glossary.need(self._snrs.place(symbol), f"{total} = 1", why)
 
     def _restate(self) -> None:
         scaled = {letter: letter * unit for letter, unit in self._nominal.items()}
+        given = set().union(*map(symbols_in, self._given))
+        powers = [x for x, role in self._roles.items() if role == "power"]
+        for ratio in [x for x, role in self._roles.items() if role == "snr" and x not in given]:
+            if found := self._snrs.as_power(ratio, powers):
+                del self._roles[ratio]
+                self._roles[found[0]], scaled[ratio] = "power", found[1]
         rows = [placed.substitute(scaled) for placed in self.rows]
         terms = [x for row, _ in rows if row.symbols & self._carried for x in (row.lhs, row.rhs)]
         terms += [
@@ -172,6 +189,7 @@ class Quantities:
             if row.lhs.has(C, log) or row.rhs.has(C, log)
             for x in (row.lhs, row.rhs)
         ]
+        terms += [C(x) for row, _ in rows for x in self._ratios(row, terms)]
         values = self._snrs.of([*dict.fromkeys(terms)], self._roles, self._given, self._shared())
         self._glossary.require_complete()
         physical = [*ordered({*self._roles, *(x for own in values for x in symbols_in(own))})]
@@ -187,6 +205,15 @@ class Quantities:
                 failure = failure or error
         assert failure
         self._snrs.ask_for(failure.term, physical, values)
+
+    def _ratios(self, row: Constraint, terms: Sequence[Expr]) -> Iterator[Expr]:
+        """Of a quantiser's limit to its noise, which may hold SNRs that no capacity does."""
+        if row.sense == ">=" and row.lhs.is_Symbol and self._is_a(row.lhs, "quantiser"):
+            sums = (x.args for term in terms for x in term.atoms(Add) if row.lhs in x.args)
+            beside = (x for each in sums for x in each if self._roles.get(x) == "noise")
+            unit = next(ordered(beside), S.One)
+            limits = row.rhs.args if isinstance(row.rhs, Max) else [row.rhs]
+            yield from (x / unit for x in limits if x.free_symbols and not x.has(C, log))
 
     def _shared(self) -> set[Expr]:
         """The budgets that several nodes share. No node's nominal power follows from one."""

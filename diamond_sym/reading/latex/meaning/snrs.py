@@ -60,12 +60,30 @@ class Snrs:
 
     def node_of(self, symbol: Symbol) -> str:
         """The node in a symbol's subscript, if there is one."""
-        return self._naming.node(self.spelling(symbol).sub)
+        sub = self.spelling(symbol).sub
+        if (signal := re.fullmatch(r"([XWYZ])(\d?)", sub)) and not self._naming.node(sub):
+            # The power of a signal, or the variance of a noise.
+            end = "" if self._prose.is_two_way else "a" if signal[1] == "X" else "b"
+            return self._naming.node(signal[2]) if signal[2] else end * (signal[1] != "W")
+        return self._naming.node(sub)
+
+    def as_power(self, ratio: Symbol, powers: Collection[Symbol]) -> tuple[Symbol, Expr] | None:
+        """For the ratio of a power that is written `\\gamma P`: that power, and the ratio by it."""
+        paper = self._prose.paper
+        for sentence in (x for x in paper.sentences if "power" in x.text):
+            stated = (x for number in sentence.numbers for x in paper.formulas[number].statements)
+            for statement, power in product(stated, powers):
+                names = [x.name and x.name.spelling({}) for x in statement.lexemes]
+                if names == [self.spelling(ratio), self.spelling(power)]:
+                    return self._atom(ratio * power), self._atom(ratio * power) / power
+        return None
 
     def evidence(self, symbol: Symbol) -> Evidence | None:
         """What the text calls a symbol. A Latin letter on a link is its gain."""
         name = self.spelling(symbol)
         said = self._prose.evidence(name)
+        if not said and self._links.scales_a_signal(name):
+            return Evidence("gain", "it scales a received signal")
         is_gain = re.fullmatch("[acdlK]", name.base) and self._naming.link(name.sub)
         if is_gain or symbol in self._amplitudes:
             return (
@@ -83,6 +101,8 @@ class Snrs:
             base = atoms.get(base, base)
             if base.is_Add:
                 return "(" + " + ".join(map(self.latex, ordered(base.args))) + ")"
+            if base.is_Mul:
+                return self.latex(base)
             if base.is_Pow:
                 return f"{self.latex(base.base)}^{{-{self.latex(-base.exp)}}}"
             text = self.spelling(base).latex if base.is_Symbol else str(base)
@@ -271,6 +291,8 @@ class Snrs:
             for x, rank in chosen.items()
             if not rank[0] or ((symbols_in(x) & gains or not rank[1]) and not symbols_in(x) & sure)
         ]
+        powered = set().union(*(symbols_in(x) for x in kept if symbols_in(x) & signal - gains))
+        kept = [x for x in kept if not symbols_in(x) <= gains & powered]
         return sorted(
             ordered(kept),
             key=lambda x: max(map(self.place, symbols_in(x) & (gains or signal) or symbols_in(x))),
@@ -346,6 +368,8 @@ class Snrs:
         sender, listener = (self.node_of(own[x]) if x in own else "" for x in ("power", "noise"))
         if sender and listener and sender != listener and len(symbols_in(found)) == 2:
             return sender + listener, "one node's power over another's noise"
+        if "gain" in roles.values() and (said := self._links.without_gain(self._naming)):
+            return said
         return "", f"no symbol is an SNR, and {found} names no link"
 
     def _doubt(self, found: Expr, roles: Roles, shared: Collection[Expr]) -> str:
@@ -381,6 +405,7 @@ class Snrs:
                 return [link, link]
         arcs = []
         for each, ends, _ in products:
+            ends = ends[:: -1 if self._terms.vocabulary.is_listener_first else 1]
             nodes = {
                 roles[x]: self.node_of(x) for x in symbols_in(each) if self.node_of(x) in {*link}
             }

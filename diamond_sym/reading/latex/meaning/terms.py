@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from typing import Any
 
 import sympy
-from sympy import Add, And, Expr, Mul, Or, Piecewise, Pow, Rational, S, Symbol, log
+from sympy import Add, And, Expr, Mul, Or, Piecewise, Pow, Rational, S, Symbol, log, ordered
 
 from diamond_sym.model.capacity import C, Cmimo
 from diamond_sym.model.constraint import Sense
 from diamond_sym.model.errors import InputError
-from diamond_sym.model.symbols import gamma, has_snr, link_of, symbols_in
+from diamond_sym.model.symbols import gamma, has_snr, is_own, link_of, symbols_in
 from diamond_sym.reading.latex.meaning.functions import (
     applied,
     extremum,
@@ -128,6 +128,8 @@ class Terms:
         """The values in `i = 1, 2`, `i \\in \\{1, 2\\}`, `1 <= i <= N` or `i = 1` to `last`."""
         values = statement.parts[-1]
         items: Sequence[Node | None]
+        if values.rule == "NAME" and (members := scope.indices.get(_set_key(values))) is not None:
+            return members.split()
         if statement.rule == "chain" and len(statement.parts) == 5:
             if {RELATIONS[sign.lexeme.text] for sign in statement.parts[1::2]} != {"<="}:
                 raise self.source.error(statement.at, r"give this index's range with \le.")
@@ -348,6 +350,8 @@ class Terms:
     def choices(self, over: Node, scope: Scope) -> list[Indices]:
         """The values of the indices in each term of a sum or the like."""
         word, limits, chosen = name_of(over).base, limits_of(over), [scope.indices]
+        if len(limits) == 1 and limits[0].parts[-1].rule == "subsets":
+            return [*self._subsets(limits[0], scope)]
         if not limits or any(
             not index_letters(x) or x.parts[-1].rule == "interval" for x in limits
         ):
@@ -367,6 +371,29 @@ class Terms:
                 self.spend(len(chosen), over.at)
         return chosen
 
+    def _subsets(self, limit: Node, scope: Scope) -> Iterator[Indices]:
+        """The members of each subset, and those of its complement."""
+        values, key = self.index_values(limit.parts[-1], scope), _set_key(limit)
+        self.spend(2 ** len(values), limit.at)
+        for is_in in product((False, True), repeat=len(values)):
+            inside = [*compress(values, is_in)]
+            outside = [value for value in values if value not in inside]
+            yield {**scope.indices, key: " ".join(inside), f"{key}^c": " ".join(outside)}
+
+    def _variables(self, side: Node, scope: Scope, body: Expr) -> tuple[Expr, ...]:
+        """A side under a maximum. `\\{\\beta_{st}\\}` or a vector stands for its members."""
+        used = {self.spellings[x]: x for x in ordered(symbols_in(body)) if x in self.spellings}
+        found: list[Expr] = []
+        for item in side.parts:
+            inner = item.parts[1].parts if item.rule == "group" else (item,)
+            name = name_of(inner[0]).spelling(scope.indices)
+            is_family = len(inner) == 1 and inner[0].rule == "NAME" and name not in used
+            is_family = is_family and not re.search(r"\d", name.sub)
+            members = [x for own, x in used.items() if is_family and own.base == name.base]
+            is_plain = len(members) > 1 and all(map(is_own, members))
+            found += members if is_plain else [self.value(item, scope)]
+        return tuple(found)
+
     def _largest(self, node: Node, scope: Scope) -> Expr:
         """A maximum over a continuous range. `maxima` makes tuning of it."""
         if name_of(node).base == "min":
@@ -385,7 +412,12 @@ class Terms:
                     "For a power, put the base in brackets.",
                 )
         body = self.value(node.parts[-1], scope)
-        sides = [[self.side(x, scope) for x in _sides(limit)] for limit in limits]
+        sides = [
+            [self._variables(limit, scope, body)]
+            if limit.rule == "list"
+            else [self.side(x, scope) for x in limit.parts[::2]]
+            for limit in limits
+        ]
         rows = [row for x in limits if x.rule != "list" for row in self.relations(x, scope)]
         passed = set().union(*map(symbols_in, scope.arguments.values()))
         try:
@@ -467,9 +499,11 @@ class Terms:
         return And(*map(sympy.Rel, sides, sides[1:], signs))
 
 
-def _sides(limit: Node) -> Sequence[Node]:
-    """The sides of a chain, the names before `\\in`, or a list of names as the one side."""
-    return [limit] if limit.rule == "list" else limit.parts[::2]
+def _set_key(node: Node) -> str:
+    """Where a scope keeps the members of the set `S`, or of `S^c` or `\\bar S`."""
+    name = name_of(node)
+    is_complement = name.sup in (("c",), ("C",)) or name.base.endswith("bar")
+    return f"{{{name.base.removesuffix('bar')}}}" + "^c" * is_complement
 
 
 def _infinity(node: Node) -> Expr | None:

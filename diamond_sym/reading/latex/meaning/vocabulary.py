@@ -28,6 +28,7 @@ class Vocabulary:
         self._snr, self.naming = snr_notation(used, settings.nodes)
         self.is_printed = bool(settings.kind and settings.network)
         self.has_directions = settings.order is not None
+        self.is_listener_first = settings.order == "listener"
         self.phases: dict[Symbol, str] = {}
         """The shares that were taken by their number, with that number."""
         self._linked = {
@@ -74,8 +75,8 @@ class Vocabulary:
             ends, network = self.link(name, at), self._settings.network
             is_directed = name.has_arrow or (network and link_name(ends) in network.directed)
             if (is_directed := is_directed or self.has_directions) and not name.has_arrow:
-                is_reversed = self._settings.order == "listener"
-                ends, first = ends[:: -1 if is_reversed else 1], self._settings.order or "sender"
+                ends = ends[:: -1 if self.is_listener_first else 1]
+                first = self._settings.order or "sender"
                 message = f"the first node in an SNR's subscript is read as the {first}."
                 self._source.note(at, "direction", message)
             return gamma(ends[0], ends[1]) if is_directed else gamma(ends)

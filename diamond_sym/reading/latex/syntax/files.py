@@ -53,7 +53,7 @@ class _Files:
     def parts(self, file: str, within: tuple[Path, ...]) -> Iterator[Part]:
         """The stretches of a file, with those of each input in its place."""
         raw = read_text(file, max_bytes=MAX_FILE_BYTES) + "\n" * bool(within)
-        self._read += len(raw)
+        self._read += len(raw.encode(errors="replace"))
         if self._read > MAX_FILE_BYTES + self._count:
             raise LimitError(
                 f"with {file}, the paper is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB."

@@ -35,6 +35,9 @@ def _without_columns(source: Source, run: Sequence[Token], environment: Token) -
 
 def _with_plain_intervals(run: list[Lexeme]) -> list[Lexeme]:
     """`(x, y) \\in [0, 1]^2` as `x, y \\in [0, 1]`, and `\\mathbb{R}_+` as `[0, \\infty]`."""
+    for count in reversed([*re.finditer(r"[∈⊆]\[(?=[x1]\])", shape(run))]):  # [N] is [1:N]
+        at = run[count.end()].at
+        run[count.end() : count.end()] = Lexeme("1", "1", at), Lexeme(":", ":", at)
     for cube in reversed([*re.finditer(r"\((x(?:,x)+)\)(∈\[[^]]*\])\^⟨[1x]⟩", shape(run))]):
         run[slice(*cube.span())] = run[slice(*cube.span(1))] + run[slice(*cube.span(2))]
     for ray in reversed([*re.finditer(r"(?<=x∈)x⁺?(?!\s*[⁺:‹])", shape(run))]):
@@ -159,6 +162,9 @@ class _Lexer:
         text = token.text
         if text in words.RELATIONS:
             self.emit("≤", token)
+        elif text == "\\subseteq":  # it is one of the subsets
+            self.emit("∈", token)
+            self.emit("⊆", token)
         elif text in words.SIGNS:
             self.emit(words.SIGNS[text], token)
         elif text in ("|", "\\vert", "\\|"):

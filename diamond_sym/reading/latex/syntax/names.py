@@ -20,6 +20,7 @@ Indices = Mapping[str, str]
 
 _MODE = re.compile(r"[^(]+\( ?\\text ?\{(.+)\} ?\) ?")
 _ARROWS = {"\\to", "\\rightarrow", "\\longrightarrow", "\\mapsto"}
+_LEFT_TO_RIGHT = dict.fromkeys("as1", 0) | dict.fromkeys("bd2", 2)
 _SEPARATORS = {*_ARROWS, "\\leftrightarrow", ";"}
 _UNSEEN = {"{", "}", "_", *words.LAYOUT, *words.SPACES, *words.FONTS, *words.TEXTS, *words.SIZES}
 _ESCAPED = {
@@ -47,7 +48,9 @@ def script_pieces(run: Sequence[Token]) -> tuple[str, ...]:
     in_word = False
     if run and run[0].text in ("\\overrightarrow", "\\vec", "\\overleftarrow"):
         nodes = script_pieces(run[1:])
-        return nodes[::-1] if "left" in run[0].text else nodes
+        # Nodes that stand from right to left, as the arrow runs, have the sender first already.
+        places = [_LEFT_TO_RIGHT.get(node.lower(), 1) for node in nodes]
+        return nodes[::-1] if "left" in run[0].text and places == sorted(places) else nodes
     if run[1:] and run[0].text == "{" and run[1].text.startswith("\\over"):
         return script_pieces(run[1:])
     for index, token in enumerate(run):

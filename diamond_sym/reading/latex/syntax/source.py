@@ -93,6 +93,11 @@ class Source:
         finally:
             self._notes = earlier
 
+    @property
+    def files(self) -> set[str]:
+        """The paper, its inputs and its glossary."""
+        return {part.file for part in self._parts}
+
     def file(self, at: int) -> str:
         """The file of an offset."""
         return self._part(at)[0].file

@@ -39,8 +39,9 @@ class Statement:
 
     lexemes: tuple[Lexeme, ...]
     label: str = ""
-    role: Literal["row", "objective", "variables"] = "row"
-    """An objective is the formula that is maximised, and its variables are a list of names."""
+    role: Literal["row", "objective", "variables", "region"] = "row"
+    """An objective is the formula that is maximised, and its variables are a list of names. A
+    region is the name of the set that the rows of its block make."""
 
     @property
     def at(self) -> int:
@@ -86,7 +87,25 @@ def statements(source: Source, lexemes: list[Lexeme]) -> list[Statement]:
         while place > 0 and found[place].at > tag.at:
             place -= 1
         found[place] = replace(found[place], label=tag.text)
-    return headings + found
+    return headings + [_with_whole_maximum(each, found) for each in found]
+
+
+def _with_whole_maximum(statement: Statement, block: Sequence[Statement]) -> Statement:
+    """`R = \\max_u f(u) + g(u)` with brackets round the sum, unless another row has that u."""
+    run, kinds = statement.lexemes, _outer_shape(statement.lexemes)
+    found = re.fullmatch(r"[^∏]*≤((?:∏⟨_+⟩)+)([^≤∈∏]+)", kinds)
+    if not found or {x.name for x in run if x.kind == "∏"} != {Name("max")}:
+        return statement
+    letters, start, depth = {*statement.variables}, found.start(2), 0
+    rows = (x for x in block if x is not statement and "==" not in x.sides[1])
+    if any(letters & {*row.names} and {*row.names} - letters for row in rows):
+        return statement
+    for place in range(start + 1, len(run)):
+        depth += (kinds[place - 1] in OPENERS) - (kinds[place - 1] in CLOSERS)
+        if not depth and kinds[place] in "+-" and letters & {x.name for x in run[place:]}:
+            opener, closer = Lexeme("(", "(", run[start].at), Lexeme(")", ")", run[-1].at)
+            return replace(statement, lexemes=(*run[:start], opener, *run[start:], closer))
+    return statement
 
 
 def joined_limits(source: Source, lexemes: list[Lexeme]) -> list[Lexeme]:
@@ -167,6 +186,8 @@ def _without_headings(lexemes: list[Lexeme]) -> tuple[list[Lexeme], list[Stateme
         closers = [x.start() for x in re.finditer(r"[)}\]]", kinds[: kinds.rfind("}") + 2])]
         closers = [at for at in closers if opened > 1 or at <= kinds.rfind("}")][-opened:]
         if closers and closers[0] > builder.end():
+            if re.match(r"x\s*≤", builder["lead"]):
+                headings.append(Statement((lexemes[builder.start()],), role="region"))
             for span in (builder.span(), *((at, at + 1) for at in closers)):
                 blank(*span)
     return lexemes, headings
@@ -273,12 +294,14 @@ def with_functions(found: list[Statement], others: Collection[Name] = ()) -> lis
 
 
 def defines_function(run: tuple[Lexeme, ...]) -> bool:
-    """Whether lexemes read `f(x, y) = ...`, with plain letters that recur on the right."""
+    """Whether lexemes read `f(x, y) = ...`, with letters that recur on the right."""
     head = re.match(r"[xf]\(x(,x)*\)≤", shape(run))
     if head is None or not run[head.end() - 1].is_equals:
         return False
-    used = {lexeme.name for lexeme in run[head.end() :]}
+    used = {x.name for x in run[head.end() :] if x.name}
+    used |= {replace(name, sup=()) for name in used if name.sup == ("2",)}
     letters = [x.name or Name("") for x in run[2 : head.end() - 2 : 2]]
     if run[0].kind == "x" and (run[0].name or Name("")).base in ("R", "C", "I"):
         return True  # these multiply nothing
-    return all(not letter.sub and letter in used for letter in letters)
+    is_named = not (run[0].name or Name("")).sub
+    return all((is_named or not letter.sub) and letter in used for letter in letters)

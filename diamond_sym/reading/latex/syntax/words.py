@@ -61,6 +61,7 @@ SIGNS = {
     **_each("∨", r"\lor \vee"),
     **_each("¬", r"\lnot \neg"),
     **_each("∀", r"\forall"),
+    **_each("∩", r"\cap"),
     **_each(" ", r"& \quad \qquad \hfill"),
 }
 """The kind of the lexeme that each token is by itself."""
