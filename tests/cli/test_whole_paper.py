@@ -216,6 +216,11 @@ def test_one_set_or_one_block_is_audited_alone(audit, cli):
     assert named.status == 0 and "sets" not in named.json
 
 
+def test_a_broken_bound_beside_the_only_set_is_not_passed_over(audit):
+    out = audit(CUTS + "\\section{Odd}\nWe find achievable\n\\[ R \\le \\frac{1} \\]\n").out
+    assert re.search(r"(?m)^eq:cuts .* holds$", out) and re.search(r"(?m)^9 +NOT READ: ", out)
+
+
 def test_a_paper_with_no_readable_set_exits_with_2(audit):
     status, out, err = audit(PRODUCT + NUMBERED)
     assert status == 2 and "nothing is audited" in err

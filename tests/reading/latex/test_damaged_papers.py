@@ -73,8 +73,7 @@ def attempt(read, *arguments):
     try:
         return read(*arguments)
     except (ds.InputError, ds.LimitError) as error:
-        if not re.search(r"draft\.\w+(: | has )no (block|display|constraint)", str(error)):
-            assert re.search(r"(?s)draft\.(tex|md|glossary)\b.*lines? \d", str(error))
+        assert re.search(r"(?s)draft\.(tex|md|glossary)\b.*lines? \d", str(error))
         return None
 
 
@@ -83,7 +82,7 @@ def try_all_ways(path):
     specs = [attempt(ds.load, path)]
     paper, _ = attempt(opened, str(path)) or (None, None)
     survey = paper and attempt(Survey, paper)
-    assert all(reason for _, reason in survey.skipped) if survey else specs == [None]
+    assert all(x.reason for x in survey.skipped) if survey else specs == [None]
     for found in survey.sets if survey else ():
         if reading := attempt(read_latex, paper, found.names):
             assert all(x.text and x.where and "\n" not in str(x) for x in reading.entries)
@@ -110,3 +109,11 @@ def test_the_glossary_command_survives_damage(cli, tmp_path):
         status, out, err = cli("glossary", write_damaged(tmp_path, seed).name)
         assert (status, bool(out)) in [(0, True), (2, False)], seed
         assert status == 0 or err.startswith("error: draft."), seed
+
+
+def test_a_rate_of_the_glossary_in_a_row_that_lost_its_relation(tmp_path):
+    (tmp_path / "draft.glossary").write_text("R := R_a")
+    rows = papers.align(r"R & C(\gamma_{sr})", r"R &\le C(\gamma_{rd})")
+    (path := tmp_path / "draft.tex").write_text(rows)
+    with pytest.raises(ds.InputError, match=r"draft\.tex, line \d"):
+        ds.load(path)
