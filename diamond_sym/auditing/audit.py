@@ -14,6 +14,7 @@ from diamond_sym.auditing.inner.checks import audit_inner
 from diamond_sym.auditing.other_models import explanation_of_shortfall
 from diamond_sym.auditing.outer.average_power import audit_with_powers
 from diamond_sym.auditing.outer.checks import audit_outer
+from diamond_sym.auditing.outer.closed_forms import beside_joint_cuts
 from diamond_sym.auditing.probes import Probes
 from diamond_sym.auditing.redundancy import redundant_rows
 from diamond_sym.auditing.symmetry import broken_symmetry
@@ -64,7 +65,8 @@ def audit(spec: Spec, network: NetworkLike | None = None) -> tuple[Finding, ...]
 def _beside_cuts(spec: Spec) -> list[Finding]:
     if AVERAGE_POWER in spec.model:
         return [*audit_with_powers(spec)]
-    return [*audit_outer(spec, Probes.varied(spec.network, lower(spec).tuning))]
+    probes = Probes.varied(spec.network, lower(spec).tuning)
+    return [*beside_joint_cuts(spec, [*audit_outer(spec, probes)])]
 
 
 def _hedged(finding: Finding) -> Finding:

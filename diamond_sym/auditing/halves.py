@@ -14,7 +14,7 @@ from diamond_sym.model.assumptions import REAL
 from diamond_sym.model.capacity import C, Cmimo, UpperBound
 from diamond_sym.model.notation import plain
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import is_share, state_of, symbols_in
+from diamond_sym.model.symbols import has_snr, is_share, state_of, symbols_in
 
 _WORDS = {
     False: (
@@ -82,6 +82,7 @@ def _factors(term: Expr, factor: float) -> Iterator[float]:
             yield from _factors(value, factor)
     elif term.is_Add or term.is_Mul or isinstance(term, Min | Max | UpperBound):
         if term.is_Mul:
-            factor *= abs(float(Mul(*(part for part in term.args if not symbols_in(part)))))
+            times = (part for part in term.args if not has_snr(part))
+            factor *= abs(float(Mul(*(x.primitive()[0] if symbols_in(x) else x for x in times))))
         for part in term.args:
             yield from _factors(part, factor)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from sympy import S, Symbol
+from sympy import Rational, S, Symbol
 
 from diamond_sym.compiler.normal.clocks import with_parameters_as_time, with_unknowns_as_time
 from diamond_sym.compiler.normal.conditions import without_conditions
@@ -76,6 +76,7 @@ def as_written(spec: Spec) -> Program:
         },
         parameters=tuple(parameter for parameter in ranges if parameter in used),
         uses={share: share for share in (*spec.shares, *spare)},
+        dimensions=Rational(spec.model.dimensions),
     )
 
 

@@ -124,6 +124,8 @@ class Program:
     open_ends: tuple[OpenEnd, ...] = ()
     powers: frozenset[Symbol] = frozenset()
     """The split parameters that have no upper limit, because a row charges for them."""
+    dimensions: Expr = S.One
+    """The factor of a capacity that has all of its share's time: 1/2 for real signals."""
 
     @cached_property
     def tuning(self) -> Ranges:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from diamond_sym.auditing.whole_paper import Audited, Compared, PaperAudit
 from diamond_sym.model.channel import Channel
+from diamond_sym.model.spec import Spec
 from diamond_sym.printing.markup import Block, Markup, Table
 
 _KINDS = {"inner": "protocol", "outer": "converse"}
@@ -102,7 +103,7 @@ def _evidence(found: PaperAudit, short: Mapping[str, str]) -> Iterator[tuple[str
             channel, (ra, rb) = Channel.from_db(result.snr_db), result.point
             yield (
                 f"{short[inner]} leaves {short[outer]} at {channel} dB, "
-                f"with (R_a, R_b) = ({ra}, {rb}):",
+                f"with (R_a, R_b) = ({ra}, {rb}){_assumed(result.inner, result.outer)}:",
                 ["region", inner, outer, "--snr", str(channel)],
             )
     for each in found.sets:
@@ -117,6 +118,12 @@ def _evidence(found: PaperAudit, short: Mapping[str, str]) -> Iterator[tuple[str
                 f"{short[each.name]}, {first.row or 'as a whole'}: {first.message}{more}",
                 ["audit", each.name],
             )
+
+
+def _assumed(*specs: Spec) -> str:
+    notes = (note for spec in specs for note in spec.notes if note.code == "assumption")
+    lines = ", ".join(dict.fromkeys(f"line {note.line}" for note in notes))
+    return f". This may break what {lines} assumes" if lines else ""
 
 
 def _skipped(found: PaperAudit, markup: Markup) -> Iterator[Block]:

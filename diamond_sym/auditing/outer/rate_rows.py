@@ -64,7 +64,9 @@ def outer_bound(program: Program) -> OuterBound:
     rows, doubts = _without_helpers(program.rows, {*RATES.values(), *shares}, tuning)
     written = {share for share in program.meanings if state_of(share)}
     inferred = tuple(share for share in shares if share not in written)
-    fixes_time = any(may_fix_time(row.terms.get(s, S.Zero)) for row in rows for s in inferred)
+    fixes_time = any(
+        may_fix_time(row.terms.get(s, S.Zero), program) for row in rows for s in inferred
+    )
     fixes_time |= any(len(_uses(program, share)) > 1 for share in inferred)
     if len(shares) == 1 and not written and not fixes_time:
         # A bound that names no state says the same of every state.

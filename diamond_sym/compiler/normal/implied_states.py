@@ -62,10 +62,10 @@ def with_implied_states(program: Program) -> Program:
     return program
 
 
-def may_fix_time(term: Expr) -> bool:
+def may_fix_time(term: Expr, program: Program) -> bool:
     """Whether a fraction or a parameter weighs a capacity in a term: it may be a slot's length."""
     return any(
-        size_of(weight * part) < 1
+        size_of(weight * part) < program.dimensions
         or any(symbols_in(f) and not has_snr(f) for f in Mul.make_args(part))
         for part, weight in terms_of(term).items()
         if weight > 0 and links_in(part)
@@ -102,7 +102,7 @@ def _state(program: Program, uses: list[_Use], others: list[Symbol]) -> State | 
     states = {flow.state for flow in map(flow_of, columns) if flow}
     if len(states) == 1:
         return network.state(states.pop())
-    if not named - {None} and any(may_fix_time(term) for _, term in uses):
+    if not named - {None} and any(may_fix_time(term, program) for _, term in uses):
         return None
     free = [state for state in network.undominated_states if state.number not in named]
     if program.kind == "outer" and len(free) == 1 and named - {None}:

@@ -9,7 +9,7 @@ the rest of the paper, restates powers, gains and noises as SNRs, and makes tuni
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -20,8 +20,7 @@ from typing import NamedTuple
 from sympy import Add, S, Symbol
 
 from diamond_sym.compiler.passes import lower
-from diamond_sym.model.assumptions import FULL_DUPLEX, Model
-from diamond_sym.model.body import Ranges
+from diamond_sym.model.assumptions import AVERAGE_POWER, FULL_DUPLEX, Model
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import DiamondError, InputError, SpecError
@@ -35,7 +34,6 @@ from diamond_sym.model.symbols import (
     is_share,
     link_of,
     symbol_order,
-    symbols_in,
 )
 from diamond_sym.model.time_dependence import leftover
 from diamond_sym.reading.latex.glossary.choice import Chosen, chosen
@@ -44,17 +42,16 @@ from diamond_sym.reading.latex.glossary.given import given_for
 from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.glossary.regions import written_out
 from diamond_sym.reading.latex.meaning import inference, phases
-from diamond_sym.reading.latex.meaning.amplifiers import as_fractions
+from diamond_sym.reading.latex.meaning.bursts import with_burst_powers
+from diamond_sym.reading.latex.meaning.completion import completed
 from diamond_sym.reading.latex.meaning.context import Context, without_general
 from diamond_sym.reading.latex.meaning.listing import list_symbols
-from diamond_sym.reading.latex.meaning.maxima import Maxima
 from diamond_sym.reading.latex.meaning.models import words_of
 from diamond_sym.reading.latex.meaning.notation import terms_for
-from diamond_sym.reading.latex.meaning.pending_maximum import misplaced
-from diamond_sym.reading.latex.meaning.quantities import Quantities
+from diamond_sym.reading.latex.meaning.parameters import Parameters
+from diamond_sym.reading.latex.meaning.passage import Passage
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, Surroundings, is_implied
 from diamond_sym.reading.latex.misreadings import warn_of_misreadings
-from diamond_sym.reading.latex.passage import Passage
 from diamond_sym.reading.latex.sets import Survey
 from diamond_sym.reading.latex.syntax.blocks import Block
 from diamond_sym.reading.latex.syntax.names import Spelling
@@ -137,37 +134,15 @@ class _Reader:
         own = chosen(found, self.places, self.given, self.prose, self.glossary)
         text, context = Passage(self.paper, self.blocks), self._context(found, general)
         read = self._read([*own.statements, *context.counts(found)], text, context)
-        terms, places = read.terms, read.terms.places
+        terms = read.terms
         self._letters = {symbol: spelled.base for symbol, spelled in terms.spellings.items()}
-
-        def role(symbol: Symbol) -> str | None:
-            return self.prose.role(terms.spellings.get(symbol, Spelling("")))
-
-        maxima = Maxima(terms, read.rows, lambda x: role(x) == "power")
-        declared = self._tagged(read.rows, "tuning") | maxima.parameters.keys()
-        listed = {
-            x
-            for x, spelled in terms.spellings.items()
-            if spelled in context.variables and is_own(x)
-        }
-        rows = [*maxima.rows, *text.ranges(read, maxima.rows, context.ranges())]
-        if not terms.vocabulary.is_printed:
-            rows, amplifiers = as_fractions(self.source, rows, role)
-            declared |= amplifiers
-        free = listed & inference.parameters([placed.row for placed in rows], declared)
-        settled = Quantities(read, rows, declared | free, (self.prose, context, self.glossary))
-        tuned = inference.parameters([placed.row for placed in settled.rows], declared)
-        rows, tuning = inference.tuned(
-            self.source, settled.rows, tuned, places, maxima.parameters, settled.unlimited
-        )
-        signs = list(self._signs(read, tuned | settled.physical))
-        self._require_existence([*read.rows, *signs], rows, tuning)
-        rows += [*(settled.restated(maxima.opened(x)) for x in signs), *self._times(rows, tuned)]
+        settled = Parameters(read, text, (self.prose, context, self.glossary))
+        rows, tuning, tuned = settled.rows, settled.tuning, {*settled.tuning}
         model = self._model(read, [placed.row for placed in rows], tuned)
         rows = self._needed(rows, read.totals, tuned, network, model)
         rows = rows if self.settings.network else inference.with_one_snr_a_link(rows)
         symbols = set().union(*(row.symbols for row, _ in rows))
-        self._require_links(symbols, network, bool(settled.physical))
+        self._require_links(symbols, network, settled.is_physical)
         is_given, network = bool(network), self._network(symbols, network, terms.vocabulary.phases)
         kind = kind or self.settings.kind or self._kind([placed.row for placed in rows], own)
         if (own.is_lone or terms.vocabulary.is_one_way) and R_a in symbols and R_b not in symbols:
@@ -175,7 +150,10 @@ class _Reader:
             rows.append(
                 Placed(Constraint(R_b, "<=", Add(), line=self.source.line(self.at)), self.at)
             )
-        split = tuning if self.settings.split else self._tagged(read.rows, "tuning, split")
+        if kind == "outer" and AVERAGE_POWER in model:
+            rows, tuning = with_burst_powers(self.source, rows, tuning)
+            tuned = {*tuning}
+        split = tuning if self.settings.split else settled.split
         build = partial(
             Spec,
             name,
@@ -188,15 +166,16 @@ class _Reader:
             assumes="its network was inferred; --network overrides that",
         )
         states = self._states(read, rows, build)
-        warn_of_misreadings(self.source, rows, tuned, places)
+        warn_of_misreadings(self.source, rows, tuned, terms.places)
         rows = [placed.substitute(states) for placed in rows] if states else rows
+        context.warn_of_assumptions({*terms.spellings.values(), *read.names_defined})
         self._remark_on(symbols - tuned, read)
         try:
             spec = build([placed.row for placed in rows], notes=self.source.notes)
             lower(spec := spec.on(network) if is_given else spec)
         except SpecError as error:
             raise self._located(error, rows, network, tuning, model) from None
-        list_symbols(self.glossary, terms, spec, states, maxima.parameters)
+        list_symbols(self.glossary, terms, spec, states, settled.maximised)
         return Reading(spec, self.glossary.entries, [*self.blocks, *context.sources])
 
     def _context(self, stated: Sequence[Statement], general: Sequence[Statement]) -> Context:
@@ -220,7 +199,7 @@ class _Reader:
         around = Surroundings(
             [*text.nearby()],
             *(parsed(given.definitions), parsed(given.quantities), parsed(given.rows)),
-            context.completed,
+            partial(completed, context),
             partial(terms_for, self.prose, self.settings, self.glossary),
         )
         return Rows(self.source, parsed(stated), around)
@@ -263,42 +242,6 @@ class _Reader:
             say = self.source.note if is_mu or not numbered else self.source.warn
             say(vocabulary.numbered_at, "state-number", _NUMBERING)
         return {}
-
-    def _tagged(self, rows: Sequence[Placed], tag: str) -> set[Symbol]:
-        """The symbols whose range is tagged so."""
-        bounds = (inference.bound_of(row) for row, _ in rows if row.label in (tag, f"{tag}, split"))
-        return {bound[0] for bound in bounds if bound and is_own(bound[0])}
-
-    def _signs(self, read: Rows, chosen: set[Symbol]) -> Iterator[Placed]:
-        """An unknown is not negative, even where a definition such as `x = y - z` replaces it."""
-        for value, at in read.defined:
-            unknowns = [s for s in symbols_in(value) - chosen if not link_of(s)]
-            if unknowns and any(t.could_extract_minus_sign() for t in Add.make_args(value)):
-                yield Placed(Constraint(value, ">=", Add(), line=self.source.line(at)), at)
-
-    def _times(self, rows: Sequence[Placed], chosen: set[Symbol]) -> Iterator[Placed]:
-        """A capacity's factor such as `1 - \\alpha` is an amount of time, so it is not negative."""
-        stated = {row.rhs - row.lhs for row, _ in rows if row.sense == "<=" and row.rhs == 1}
-        for rest, at in inference.remainders(rows, chosen).items():
-            if rest not in stated:
-                self.source.note(at, "remainder", f"{rest} is taken for a time, so it is >= 0.")
-                yield Placed(Constraint(rest, ">=", Add(), line=self.source.line(at)), at)
-
-    def _require_existence(
-        self, written: Sequence[Placed], rows: Sequence[Placed], tuning: Ranges
-    ) -> None:
-        """Refuse a maximum that does not say "for some value", which is all that tuning can."""
-        rests = inference.remainders(rows, set(tuning))
-        shares = {x for row, _ in rows for x in row.symbols if is_share(x)}
-        times = dict.fromkeys(shares.union(*map(symbols_in, rests)), (0.0, 1.0))
-        for row, _ in written:
-            for maximum in misplaced(row, {**times, **tuning}):
-                raise self.source.error(
-                    maximum.at,
-                    r"this \max may have to hold for every value in its range, which is not an LP. "
-                    "It belongs on the larger side of an inequality, with a factor that is never "
-                    "negative. Elsewhere, put in the value at which it is largest.",
-                )
 
     def _needed(
         self,

@@ -38,9 +38,7 @@ _PREDICATE = re.compile(
 _SUBJECTS = re.compile(r"(?:1≤)?((?:‹?x›?(?:\^⟨1⟩)?[,…≤]?)+?)(?:$|[≤∈])")
 _CLAUSE = re.compile(r"[;:»]|, |\b(?:where|and|let|while|with|if|that)\b")
 _CHOSEN = re.compile(r"(?i)\b(for (some|any|every|all)|chosen|choose|optimi[sz]\w+|free)\b")
-_TWO_WAY = (
-    r"two.way|bi.?directional|exchang\w+ (\S+ ){0,3}(messages?|information|data|packets|bits)"
-)
+_EXCHANGE = re.compile(r"(?i)exchang\w+ (\S+ ){0,3}(messages?|information|data|packets|bits)")
 _ACCENT = re.compile("(bar|hat|tilde|under|check)$")
 _INDICES = frozenset("ijklmnuvxypq")
 
@@ -92,7 +90,8 @@ class Prose:
     @cached_property
     def is_two_way(self) -> bool:
         """Whether the terminals exchange messages."""
-        return bool(self.paper.says(_TWO_WAY))
+        is_said = self.paper.says(r"two.way|bi.?directional")
+        return bool(is_said) or any(_EXCHANGE.search(x.text) for x in self.paper.sentences)
 
     def mentions(self, name: Spelling) -> list[Mention]:
         """Those of a name, and then those of its family. `h^2` counts as `h`."""

@@ -172,6 +172,8 @@ def _as_bound(statement: Statement, is_capacity: bool) -> Statement:
         return replace(statement, lexemes=(head, *statement.lexemes[len(sides[0]) :]))
     if signs[0] == ">=" and not (is_capacity or count > 1):
         return statement
+    if {*signs} == {"<="} and all(map(title, sides[1:-1])) and sides[2:]:
+        return replace(statement, lexemes=(head, *statement.lexemes[len(sides[0]) :]))
     last = count
     while last < len(signs) and signs[last] == "==" and not title(sides[last + 1]):
         last += 1

@@ -15,7 +15,7 @@ _PART = r"(?:x|1|\(1-x\)|÷⟨1⟩⟨1⟩)?\*?x"
 _MEET = re.compile(rf"x≤(?:∏⟨(?P<range>[^⟩]*)⟩)?[(\[{{]?(?P<parts>{_PART}(?:∩{_PART})+)[)\]}}]?")
 
 
-def parts_of(paper: Paper, statement: Statement) -> list[tuple[Sequence[Lexeme], Formula]]:
+def parts_of(paper: Paper, statement: Statement) -> list[tuple[list[Lexeme], Formula]]:
     """The factor and the definition of each region in an intersection. None for anything else."""
     found, run = _MEET.fullmatch(shape(statement.lexemes)), statement.lexemes
     if not found or any(x.kind == "∏" and x.name != Name("bigcup") for x in run):

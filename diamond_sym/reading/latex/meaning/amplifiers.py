@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from sympy import Abs, Add, Expr, S, Symbol
+from sympy import Abs, Add, Expr, Mul, S, Symbol
 
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import is_own, link_of, symbols_in
@@ -30,7 +30,8 @@ def as_fractions(
             kept = [
                 x if inference.bound_of(x.row) else x.substitute({letter: letter * most})
                 for x in kept
-                if x.at != placed.at or letter not in x.row.symbols
+                if (x.at, x.row.sense) != (placed.at, placed.row.sense)
+                or letter not in x.row.symbols
             ]
             kept.append(Placed(Constraint(letter, "<=", S.One), placed.at))
             letters.add(letter)
@@ -47,10 +48,16 @@ def _limit(row: Constraint, role: Callable[[Symbol], str | None]) -> tuple[Symbo
     )
     for letter in filter(is_own, symbols_in(smaller) - symbols_in(larger)):
         factor, square = plain.factor().as_independent(letter, as_Add=False)
-        heard = (larger / factor).as_numer_denom()[1].atoms(Add)
+        most = (larger / factor) ** S.Half if square == letter**2 else larger / factor
+        heard = (most**2).as_numer_denom()[1].atoms(Add)
+        is_root = square == letter**2 or (square == letter and _has_root(most))
         is_heard = any(
             link_of(x) or role(x) in ("gain", "snr") for y in heard for x in symbols_in(y)
         )
-        if row.sense != "==" and square == letter**2 and is_heard:
-            return letter, (larger / factor) ** S.Half
+        if row.sense != "==" and is_root and is_heard:
+            return letter, most
     return None
+
+
+def _has_root(term: Expr) -> bool:
+    return any(abs(x.as_base_exp()[1]) == S.Half for x in Mul.make_args(term))

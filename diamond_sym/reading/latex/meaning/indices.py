@@ -54,6 +54,9 @@ def counts(source: Source, over: Node) -> bool:
         return True
     for limit in limits:
         letters = index_letters(limit)
+        is_least = name_of(over).base == "min" and _has_whole_ends(limit) and _is_from_one(limit)
+        if is_least and any(_is_script(letter, names) for letter in letters):
+            return True
         if lists_values(limit) or (letters and limit.parts[1].lexeme.is_equals):
             return True
         if not letters and any(_is_script(x, names) for x in _COUNTERS & {*_standing(limit)}):

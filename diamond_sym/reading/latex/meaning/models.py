@@ -24,6 +24,7 @@ _HALF = r"half.duplex"
 _TIMED = (
     r"half.duplex|\bslots?\b|\bphases?\b(?! (shift|fading|of the))|time.divi|orthogonal|\bbands?\b"
 )
+_DIVIDED = r"half.duplex|(time|frequency).divi|orthogonal"
 _AVERAGE = r"average|burst|energy|power (control|allocation)"
 
 
@@ -60,11 +61,12 @@ def words_of(
     has_relay = any(
         link != "ab" for row in rows for link in filter(None, map(link_of, row.symbols))
     )
-    if is_whole and duplex:
+    is_bursty = _spreads_energy(rows, rates, times)
+    if duplex and (is_whole or (is_bursty and not paper.says(_DIVIDED) and len(times) == 1)):
         yield FULL_DUPLEX, _quoted(paper, duplex)
     elif is_whole and is_real and has_relay and not paper.says(_TIMED):
         yield FULL_DUPLEX, "no row divides the time, and the text has no phases"
-    if _spreads_energy(rows, rates, times) and (said := paper.says(_AVERAGE)):
+    if is_bursty and (said := paper.says(_AVERAGE)):
         yield AVERAGE_POWER, f"a power depends on the time, and {_quoted(paper, said[0])}"
 
 

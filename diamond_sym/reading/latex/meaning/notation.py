@@ -25,6 +25,7 @@ _UNEQUAL = (
     r"non.?reciprocal|asymmetric (channel|link|gain)s"
     r"|(channels|links|gains) (are|need) not (be |necessarily )?reciprocal|directions (may )?differ"
 )
+_MAY_DIFFER = r"(not necessarily|need not( be)?) (equal|the same)( to| as)? «|may differ from «"
 _DENIED = r"\bnot (assume|require|necessarily|need)[^«;]{0,20}«"
 
 
@@ -111,6 +112,7 @@ def _order(
         sentence.at for sentence in paper.sentences if re.search(_UNEQUAL, sentence.text, re.I)
     ]
     mentions = [mention for name in mirrored for mention in prose.mentions(name)]
+    places += [x.sentence.at for x in mentions if re.search(_MAY_DIFFER, x.sentence.text)]
     for mention, statement in ((each, x) for each in mentions for x in each.formula.statements):
         signs = statement.sides[1]
         subs = [naming.link(name.spelling({}).sub) or "".join(name.sub) for name in statement.names]

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
-from sympy import Add, Expr, Max, Mul, S, Symbol, log, ordered
+from sympy import Add, Dummy, Expr, Max, Mul, S, Symbol, log, ordered
 
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
@@ -181,6 +181,9 @@ class Quantities:
             if found := self._snrs.as_power(ratio, powers):
                 del self._roles[ratio]
                 self._roles[found[0]], scaled[ratio] = "power", found[1]
+        for added, base in [*self._degraded(given)]:
+            total = self._snrs.sum_of(added + base)
+            self._roles[total], scaled[added] = self._roles.pop(added), total - base
         rows = [placed.substitute(scaled) for placed in self.rows]
         terms = [x for row, _ in rows if row.symbols & self._carried for x in (row.lhs, row.rhs)]
         terms += [
@@ -205,6 +208,19 @@ class Quantities:
                 failure = failure or error
         assert failure
         self._snrs.ask_for(failure.term, physical, values)
+
+    def _degraded(self, given: set[Symbol]) -> Iterator[tuple[Symbol, Symbol]]:
+        """The `N_2` and `N_1` of a noise that stands only in `N_1 + N_2`, unlike the other."""
+        noises = [x for x, role in self._roles.items() if role == "noise"]
+        sides = [side for row, _ in self.rows for side in (row.lhs, row.rhs)]
+
+        for added, base in product(noises, repeat=2):
+            sums = [x for side in sides for x in side.atoms(Add) if added in x.args]
+            rest = (side.xreplace(dict.fromkeys(sums, Dummy())) for side in sides)
+            is_joined = all(base in x.args for x in sums) and added != base and added not in given
+            kept = set().union(*map(symbols_in, rest))
+            if is_joined and added not in kept and base in kept:
+                yield added, base
 
     def _ratios(self, row: Constraint, terms: Sequence[Expr]) -> Iterator[Expr]:
         """Of a quantiser's limit to its noise, which may hold SNRs that no capacity does."""

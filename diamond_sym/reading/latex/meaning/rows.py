@@ -108,6 +108,11 @@ class Rows:
                 if self.terms.vocabulary.is_printed and in_use.issuperset(instance.names[1:]):
                     self.terms.definitions[name]((), instance.at)
 
+    @property
+    def names_defined(self) -> set[Spelling]:
+        """The names whose definitions are in use."""
+        return {*self._values}
+
     def bounds(self, parsed: Parsed) -> list[Placed]:
         """What a formula such as `0 \\le \\alpha_i \\le 1/2` says of the symbols in the rows."""
         instance = Instance(parsed, {})

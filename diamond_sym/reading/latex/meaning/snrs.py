@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, product
@@ -78,6 +78,10 @@ class Snrs:
                     return self._atom(ratio * power), self._atom(ratio * power) / power
         return None
 
+    def sum_of(self, noises: Expr) -> Symbol:
+        """One symbol for noises that always arrive together."""
+        return self._atom(noises)
+
     def evidence(self, symbol: Symbol) -> Evidence | None:
         """What the text calls a symbol. A Latin letter on a link is its gain."""
         name = self.spelling(symbol)
@@ -149,8 +153,11 @@ class Snrs:
             found = [x for x in found if not x.is_Symbol or roles[x] != "power"]  # it scales an SNR
         by_link: dict[str, list[tuple[Expr, str, str]]] = defaultdict(list)
         doubts: dict[Expr, str] = {}
+        triangle = {} if self._prose.is_two_way else _triangle(found, roles)
         for each in found:
             ends, why = self._link(each, roles)
+            if triangle and not all(self._link(x, roles)[0] for x in found):
+                ends, why = triangle[each], "the source has two links, and so has the destination"
             doubt = self._doubt(each, roles, shared) or ("" if ends else why)
             by_link[link_name(ends) if ends else ""].append((each, ends, why))
             doubts |= {each: doubt} if doubt else {}
@@ -425,3 +432,14 @@ class Snrs:
             self._terms.source.note(
                 at, "snr-name", f"{self.latex(found)} is read as the SNR {snr}."
             )
+
+
+def _triangle(products: Sequence[Expr], roles: Roles) -> dict[Expr, str]:
+    """The links of three ratios of two powers to two noises, which make a relay channel."""
+    pairs = [x.as_numer_denom() for x in products]
+    if [(roles.get(x), roles.get(y)) for x, y in pairs] != [("power", "noise")] * 3:
+        return {}
+    powers, noises = (Counter(each) for each in zip(*pairs, strict=True))
+    if len(powers) != 2 or len(noises) != 2:
+        return {}
+    return {x / y: "1a"[powers[x] - 1] + "1b"[noises[y] - 1] for x, y in pairs}

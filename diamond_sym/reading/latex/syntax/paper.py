@@ -25,7 +25,7 @@ MAX_PAPER_TOKENS = 1_000_000
 _SECTION = re.compile(r"(?:\\(?:chapter|(?:sub)?section)\b|(?<![^\n])#{1,3} )(?=([^\n}]*))")
 _STOP = re.compile(
     r"(?<!\bi\.e)(?<!\be\.g)(?<!\bFig)(?<!\bEq)(?<!\bresp)(?<!\bi\.i\.d)(?<!\bs\.t)[.?]\s"
-    r"|\n\s*\n|\\(?:begin|end)\s*\{[^{}]*\}|\\item\b|\\(?:sub)*section\*?"
+    r"|\n\s*\n|\\(?:begin|end)\s*\{(?!subequations)[^{}]*\}|\\item\b|\\(?:sub)*section\*?"
 )
 _MARKUP = re.compile(
     r"\\(?:label|cite\w*|(?:eq)?ref)(?:\[[^]]*\])?\{[^{}]*\}|\\[a-zA-Z]+|\\.|[{}~*]"
@@ -152,7 +152,8 @@ class Paper:
             if end is None or sentence.at < end
             for found in re.finditer(pattern, sentence.text, re.IGNORECASE)
             if not re.search(
-                r"(?i)\b(not|no|cannot|never|than)\b[^,;]{0,30}$", found.string[: found.start()]
+                r"(?i)\b(not|no|none|neither|cannot|unable|never|than)\b[^,;]{0,30}$",
+                found.string[: found.start()],
             )
         ]
 
