@@ -167,7 +167,7 @@ def test_the_audit_of_a_whole_paper_tells_of_an_input_that_it_skipped(folder, cl
         for n in "23"
     )
     outcome = cli("audit", folder({"main.tex": "".join(sets) + r"\input{../converse}"}))
-    assert "2 constraint sets" in " ".join(outcome.split()).out and "input-skipped" in outcome.out
+    assert "2 constraint sets" in " ".join(outcome.out.split()) and "input-skipped" in outcome.out
 
 
 def test_a_block_of_an_input_is_named_by_label_or_by_file_and_line(folder):

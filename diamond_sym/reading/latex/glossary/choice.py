@@ -183,7 +183,8 @@ def _total_nearby(prose: Prose, rows: Sequence[Statement], given: Given) -> list
         statement
         for statement in [*given.rows, *(x for x in near if paper.section_at(x.at) == section)]
         if title(statement.sides[0][0]) and all(map(Usage.of([statement]).uses, parts))
-        if Name("max") not in statement.names[1:2] or "∏" in shape(statement.lexemes)
+        if Name("max") not in statement.names[1:2]
+        or not re.fullmatch("[^∏]*,[^∏]*", shape(statement.lexemes))
     ]
     totals.sort(key=lambda total: total not in given.rows and abs(total.at - rows[0].at))
     given.rows = [row for row in given.rows if row not in totals]

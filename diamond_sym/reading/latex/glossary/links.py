@@ -211,7 +211,10 @@ class Links:
             sides, signs = statement.sides
             if signs[:1] != ["=="] or shape(sides[0])[:1] != "x":
                 continue
-            if (listener := statement.names[0]).base not in ("y", "Y"):
+            listener = statement.names[0]
+            if listener.base == "r" and listener.sub:  # what that relay receives
+                listener = Name("y", ("r", *listener.sub))
+            if listener.base not in ("y", "Y"):
                 continue
             for term in re.finditer(r"(?:[^-+(\[]|[(\[][^()\[\]]*[)\]])+", shape(sides[1])):
                 names = [x.name for x in sides[1][slice(*term.span())] if x.name]

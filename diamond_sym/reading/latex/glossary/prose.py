@@ -40,7 +40,8 @@ _CLAUSE = re.compile(r"[;:»]|, |\b(?:where|and|let|while|with|if|that)\b")
 _CHOSEN = re.compile(r"(?i)\b(for (some|any|every|all)|chosen|choose|optimi[sz]\w+|free)\b")
 _EXCHANGE = re.compile(r"(?i)exchang\w+ (\S+ ){0,3}(messages?|information|data|packets|bits)")
 _ACCENT = re.compile("(bar|hat|tilde|under|check)$")
-_INDICES = frozenset("ijklmnuvxypq")
+_INDICES = frozenset("ijklmn")
+_ENDS = frozenset("uvxypq")  # in pairs they stand for any two nodes, and alone often for a word
 
 
 class Evidence(NamedTuple):
@@ -68,7 +69,8 @@ def matched(general: Name, name: Spelling) -> Indices | None:
         return None
     if general.spelling({}) == name:
         return {}
-    letters = sorted(general.letters & _INDICES)
+    ends = general.letters & _ENDS
+    letters = sorted(general.letters & _INDICES | (ends if len(ends) > 1 else set()))
     holes = {letter: chr(0xE000 + number) for number, letter in enumerate(letters)}
     spelled = general.spelling(holes)
     pattern = re.escape(f"{spelled.sub}^{spelled.sup}")

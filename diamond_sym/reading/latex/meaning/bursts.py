@@ -42,6 +42,10 @@ def with_burst_powers(
             rows.append(Placed(Constraint(time * power, "<=", S.One, line=source.line(at)), at))
             tuning[power] = 0.0, inf
             source.note(at, "tuning", f"1/({time}) is read as a power {power} with that mean.")
+    inside = {x for row, _ in rows for call in row.rhs.atoms(C) for x in symbols_in(call)}
+    for time in ordered(x for x in in_budgets - inside if tuning.get(x) == (0, 1)):
+        del tuning[time]  # as an unknown, it becomes the time of a state
+        rows.append(Placed(Constraint(time, "<=", S.One), rows[0].at))
     return rows, tuning
 
 

@@ -69,7 +69,8 @@ class Conditions:
         """The values at which a relation such as `x_i + y_i \\le 1` is about letters in use."""
         if re.search("[∑…]", shape(statement.lexemes)):
             return [{}]
-        each = (matched(general, name) for general in statement.names[:2] for name in free)
+        generals = (x for x in statement.names[:2] if x.spelling({}) not in free)
+        each = (matched(general, name) for general in generals for name in free)
         values = sorted({tuple(sorted(found.items())) for found in each if found})
         return [*map(dict, values)] or [{}]
 
@@ -115,6 +116,7 @@ class Conditions:
             for name in names
             if roles[name] in ("snr", "gain", "power", "noise") or name.base == "C"
         }
+        on_channel -= self._context.variables
         chosen = names - on_channel
         is_near = found.distance == 0 or (found.distance == 1 and "quantiser" in roles.values())
         return is_near and bool(on_channel and chosen) and chosen <= free

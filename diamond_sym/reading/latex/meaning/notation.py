@@ -24,6 +24,7 @@ from diamond_sym.reading.latex.syntax.names import Name, Spelling
 _UNEQUAL = (
     r"non.?reciprocal|asymmetric (channel|link|gain)s"
     r"|(channels|links|gains) (are|need) not (be |necessarily )?reciprocal|directions (may )?differ"
+    r"|\bnot\b[^.;]{0,40} the same in (the two|both) directions"
 )
 _MAY_DIFFER = r"(not necessarily|need not( be)?) (equal|the same)( to| as)? «|may differ from «"
 _DENIED = r"\bnot (assume|require|necessarily|need)[^«;]{0,20}«"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from sympy import Symbol
@@ -11,7 +12,7 @@ from diamond_sym.compiler.passes import as_written, with_named_time
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.spec import Spec
-from diamond_sym.model.symbols import links_in, mu, state_of, unnamed_share
+from diamond_sym.model.symbols import links_in, mode_of, mu, state_of, unnamed_share
 from diamond_sym.reading.latex.syntax.paper import Paper
 
 
@@ -49,15 +50,23 @@ def states_of(
     rows: Sequence[Constraint],
     build: Callable[[Sequence[Constraint]], Spec],
 ) -> dict[Symbol, Symbol]:
-    """For each phase, the share of the state that its links imply, or else one without a state."""
+    """For each phase, the share of the state that its links imply, or else one without a state.
+
+    Phases of one state are its modes, each with a time of its own.
+    """
     shares = {share: unnamed_share(f"phase {number}") for share, number in phases.items()}
     for _ in range(2):  # one phase's state may settle another's
         found = _implied(build([row.substitute(shares) for row in rows]))
         shares = {phase: found.get(share, share) for phase, share in shares.items()}
-    return shares
+    counts = Counter(map(state_of, shares.values()))
+    return {
+        phase: mu(state) if (state := state_of(share)) and counts[state] == 1 else share
+        for phase, share in shares.items()
+    }
 
 
 def _implied(spec: Spec) -> dict[Symbol, Symbol]:
     meanings = with_named_time(spec).meanings
     open_shares = (x for x in spec.shares if not state_of(x) and meanings[x].is_Symbol)
-    return {share: mu(state) for share in open_shares if (state := state_of(meanings[share]))}
+    states = {share: state_of(meanings[share]) for share in open_shares}
+    return {share: mu(state, mode_of(share)) for share, state in states.items() if state}

@@ -244,7 +244,7 @@ class Quantities:
             unit
             for letters, unit in self._budgets()
             for one, other in product(letters & links.keys(), repeat=2)
-            if links[one].isdisjoint(links[other])
+            if links[one].isdisjoint(links[other]) and not self._snrs.node_of(unit)
         }
 
     def _is_about_more(self, placed: Placed, physical: Sequence[Symbol]) -> bool:

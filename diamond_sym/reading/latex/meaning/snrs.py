@@ -38,7 +38,9 @@ Roles = Mapping[Symbol, str]
 
 _ONE_RELAY, _TWO_RELAYS = ("a1", "b1", "ab"), ("a1", "a2", "b1", "b2", "ab", "12")
 _MOST_OPERATIONS = 300  # in an argument that is multiplied out
-_NORMALISED = re.compile(r"gain|normali[sz]|per unit|unit.power|(channel|carrier).to.noise")
+_NORMALISED = re.compile(
+    r"gain|attenuat|normali[sz]|per unit|unit.power|(channel|carrier).to.noise"
+)
 
 
 class Snrs:
@@ -182,6 +184,8 @@ class Snrs:
         for link, products in by_link.items():
             arcs = self._directions(link, products, roles) if link else None
             for number, (each, ends, why) in enumerate(products):
+                if link in taken and not any(map(link_of, symbols_in(each))):
+                    doubts.setdefault(each, f"another symbol is the SNR of link {link} already")
                 if link and not arcs:
                     doubts.setdefault(each, f"several products belong to link {link}")
                 name = (
@@ -246,7 +250,11 @@ class Snrs:
         is_scaled = "gain" not in roles.values() and any(
             symbols_in(each) & snrs and symbols_in(each) & scalars - known for each in products
         )
-        if snrs & known or (is_scaled and all(map(self._is_normalised, snrs))):
+        is_over_noise = any(
+            symbols_in(each) & snrs and "noise" in map(roles.get, symbols_in(each) - known)
+            for each in products
+        )
+        if snrs & known or (is_scaled and (is_over_noise or all(map(self._is_normalised, snrs)))):
             roles |= dict.fromkeys(snrs, "gain")
         return roles
 
@@ -416,6 +424,10 @@ class Snrs:
             nodes = {
                 roles[x]: self.node_of(x) for x in symbols_in(each) if self.node_of(x) in {*link}
             }
+            relays = re.findall(r"\d", link)
+            for x in symbols_in(each) if len(relays) == 1 else ():
+                if self.spelling(x).sub.lower() == "r":  # that of each relay
+                    nodes[roles[x]] = relays[0]
             sender = nodes.get("power") or link.replace(nodes.get("noise", link), "")
             arcs.append(sender + link.replace(sender, "") if sender else ends * is_mirrored)
         if len(arcs) == 2 and arcs.count("") == 1:

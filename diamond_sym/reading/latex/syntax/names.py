@@ -21,6 +21,7 @@ Indices = Mapping[str, str]
 _MODE = re.compile(r"[^(]+\( ?\\text ?\{(.+)\} ?\) ?")
 _ARROWS = {"\\to", "\\rightarrow", "\\longrightarrow", "\\mapsto"}
 _LEFT_TO_RIGHT = dict.fromkeys("as1", 0) | dict.fromkeys("bd2", 2)
+_OTHER = dict(zip("12ab", "21ba", strict=True))  # the terminal that a barred index names
 _SEPARATORS = {*_ARROWS, "\\leftrightarrow", ";"}
 _UNSEEN = {"{", "}", "_", *words.LAYOUT, *words.SPACES, *words.FONTS, *words.TEXTS, *words.SIZES}
 _ESCAPED = {
@@ -188,6 +189,9 @@ def _filled(script: Sequence[str], indices: Indices) -> str:
         return str(sum(map(int, re.findall(r"[-+]?[0-9]+", match[0]))))
 
     pieces = [indices.get(piece, piece) for piece in script]
+    for place, (bar, index) in enumerate(pairwise(script)):
+        if words.ACCENTS.get(bar) == "bar" and indices.get(index) in _OTHER:
+            pieces[place : place + 2] = "", _OTHER[indices[index]]
     if {"+", "-"} & set(script):  # in arithmetic, 2i is a product
         for place, (factor, index) in enumerate(pairwise(script)):
             if factor.isdecimal() and indices.get(index, "").isdecimal():
