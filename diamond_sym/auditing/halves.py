@@ -46,7 +46,7 @@ def mixed_halves(spec: Spec, suspects: Collection[str]) -> Iterator[Finding]:
         weights = [w for unknown, w in row.terms.items() if unknown != 1 and not is_share(unknown)]
         units = {1.0, *(abs(float(weight)) for weight in weights if weight.is_number)}
         units |= set() if weights else {1 / own}  # among capacities alone, a common factor cancels
-        timed = [(state_of(u), term) for u, term in row.terms.items() if u != 1 and state_of(u)]
+        timed = [(state_of(u), term) for u, term in row.terms.items() if u != 1 and is_share(u)]
         for state, term in [*timed, (None, row.terms.get(S.One, S.Zero))]:
             for factor in _factors(term, 1.0):
                 is_foreign = math.isclose(factor, 1 if is_real else 0.5)

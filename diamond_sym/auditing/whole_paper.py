@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.network import Network
 from diamond_sym.model.spec import Spec
 from diamond_sym.model.symbols import R_b
-from diamond_sym.reading.latex.glossary.entries import MissingEntries
+from diamond_sym.reading.latex.glossary.entries import Entry, MissingEntries
 from diamond_sym.reading.latex.reader import read_latex
 from diamond_sym.reading.latex.sets import Found, Survey
 from diamond_sym.reading.latex.syntax.blocks import Block
@@ -49,6 +50,8 @@ class Audited(NamedTuple):
     lines: Lines
     spec: Spec
     findings: tuple[Finding, ...]
+    snrs: Mapping[str, str]
+    """The paper's product for each SNR that is one, as LaTeX."""
 
 
 class Compared(NamedTuple):
@@ -107,7 +110,8 @@ def audit_paper(
         try:
             reading = read_latex(paper, found.names, network=network)
             spec = reading.spec if model is None else reading.spec.under(model)
-            sets.append(Audited(name, found.names, _labels(found), lines, spec, audit(spec)))
+            snrs = _products(reading.entries)
+            sets.append(Audited(name, found.names, _labels(found), lines, spec, audit(spec), snrs))
             drawn_on |= {*reading.blocks}
         except MissingEntries as error:
             needs = tuple(str(entry) for entry in error.entries if entry.status == "needed")
@@ -121,6 +125,7 @@ def audit_paper(
         for block, reason, is_set in survey.skipped
         if block not in drawn_on
     ]
+    sets = [each._replace(findings=(*each.findings, *_mismatches(each, sets))) for each in sets]
     comparisons = tuple(_compared(*pair) for pair in progress([*_pairs(sets)]))
     skipped.sort(key=lambda each: (each.lines.file, each.lines))
     return PaperAudit(paper.source.name, tuple(sets), comparisons, tuple(skipped))
@@ -137,17 +142,42 @@ def _labels(found: Found) -> tuple[str, ...]:
     return tuple(dict.fromkeys(label for block in blocks for label in block.labels))
 
 
+def _products(entries: Sequence[Entry]) -> dict[str, str]:
+    meanings = (x.text.partition(" := ") for x in entries if x.status == "inferred")
+    return {snr: own for own, _, snr in meanings if "gamma" in snr and re.search("[ /]", own)}
+
+
+def _clashes(one: Audited, other: Audited) -> list[str]:
+    """In words, each SNR that is not the same product in two sets."""
+    return [
+        f"{own} in {one.blocks[0]} and {other.snrs[snr]} in {other.blocks[0]} are both {snr}"
+        for snr, own in one.snrs.items()
+        if other.snrs.get(snr, own) != own
+    ]
+
+
+def _mismatches(own: Audited, sets: Sequence[Audited]) -> Iterator[Finding]:
+    for clash in (x for other in sets for x in _clashes(own, other)):
+        remedy = "Correct the one that is a slip. If neither is, name both in a glossary."
+        yield Finding("warning", "snr-mismatch", f"{clash}.", remedy)
+
+
 def _pairs(sets: Sequence[Audited]) -> Iterator[tuple[Audited, Audited | None]]:
     """Each protocol with each converse of its network, and with None for the cut-set bound."""
     protocols = [each for each in sets if each.spec.kind == "inner"]
     converses = [each for each in sets if each.spec.kind == "outer"]
     for inner, outer in product(protocols, [*converses, None]):
-        if outer is None or inner.spec.network.links == outer.spec.network.links:
+        own = {*inner.spec.network.links}
+        if outer is None or {*outer.spec.network.links} in (own, own - {"ab"}):
             yield inner, outer
 
 
 def _compared(inner: Audited, outer: Audited | None) -> Compared:
     names = inner.name, outer.name if outer else "cutset"
+    if outer and outer.spec.network.links != inner.spec.network.links:
+        return Compared(*names, None, "the converse has no direct link, and the protocol uses one")
+    if outer and (clashes := _clashes(inner, outer)):
+        return Compared(*names, None, clashes[0])
     if outer and outer.spec.model != inner.spec.model:
         return Compared(*names, None, f"the models are {inner.spec.model} and {outer.spec.model}")
     if outer and _is_one_way(outer.spec) and not _is_one_way(inner.spec):

@@ -140,7 +140,7 @@ def _join_typed_values(argv: list[str]) -> list[str]:
 
 
 def _overview() -> _Parser:
-    commands = "".join(f"\n  {name:8}{each.job}" for name, each in COMMANDS.items())
+    commands = "".join(f"\n  {name:10}{each.job}" for name, each in COMMANDS.items())
     parser = _Parser(
         prog="diamond-sym",
         usage="%(prog)s COMMAND [--help] [--version] ...",

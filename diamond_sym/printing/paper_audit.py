@@ -13,6 +13,7 @@ from diamond_sym.printing.markup import Block, Markup, Table
 
 _KINDS = {"inner": "protocol", "outer": "converse"}
 _UNDECIDED = ("unnamed-states", "unverified-row", "unproved-term", "unverified-powers")
+_DOUBTS = ("term-below-bound", "missing-state", "model", "snr-mismatch", "text-skipped")
 _CAVEAT = (
     "An error in a converse is one of its derivation. That no slip is found does not prove that "
     "rates are achievable, and not-refuted is no proof. For any set, diamond-sym show prints "
@@ -74,12 +75,13 @@ def _verdict(audited: Audited) -> str:
         for severity in ("error", "warning")
     )
     if errors:
-        verdict = f"FAULT: {_counted(errors)}"
+        verdict = f"FAULT{', if its assumption is left out' * ('assumption' in warnings)}"
+        verdict += f": {_counted(errors)}"
     elif audited.spec.kind == "inner":
         verdict = "no slip found"
     else:
         is_open = any(x.code in (*_UNDECIDED, "tuned-terms") for x in audited.findings)
-        is_open |= not warnings.keys().isdisjoint(["term-below-bound", "missing-state"])
+        is_open |= not warnings.keys().isdisjoint(_DOUBTS)
         verdict = "no fault found, but not verified" if is_open else "holds"
     return verdict + f"; warnings: {_counted(warnings)}" * bool(warnings)
 

@@ -16,6 +16,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
+from paper import write_paper
 from peers import CBC, SLOW_PEERS, Problems, Timed, highspy_loop
 
 import diamond_sym as ds
@@ -42,6 +43,7 @@ COMMANDS = (
     "region nnc --channel II",
     "states --network interfering",
     "audit theorem-1",
+    "audit PAPER.tex",
     "check comabc cutset",
     "paper DIR",
 )
@@ -57,7 +59,8 @@ COMMAND = "`diamond-sym sweep`, from start-up to the CSV"
 _MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+assert status == 0 or (status == 1 and "audit" in sys.argv)  # an audit may find faults
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
@@ -189,7 +192,9 @@ def whole_commands() -> None:
     """The median time of some commands, run in turns, and its ratio to that of the imports."""
     runs = []
     with tempfile.TemporaryDirectory() as folder:
-        lines = [[folder if word == "DIR" else word for word in line.split()] for line in COMMANDS]
+        paths = {"DIR": folder, "PAPER.tex": f"{folder}/paper.tex"}
+        write_paper(Path(paths["PAPER.tex"]))
+        lines = [[paths.get(word, word) for word in line.split()] for line in COMMANDS]
         for _ in range(RUNS):
             costs = [python("-c", IMPORTS), *(command(*line) for line in lines)]
             runs.append([cost.seconds for cost in costs])

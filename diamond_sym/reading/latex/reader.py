@@ -46,7 +46,7 @@ from diamond_sym.reading.latex.meaning.bursts import with_burst_powers
 from diamond_sym.reading.latex.meaning.completion import completed
 from diamond_sym.reading.latex.meaning.context import Context, without_general
 from diamond_sym.reading.latex.meaning.listing import list_symbols
-from diamond_sym.reading.latex.meaning.models import words_of
+from diamond_sym.reading.latex.meaning.models import conflict, words_of
 from diamond_sym.reading.latex.meaning.notation import terms_for
 from diamond_sym.reading.latex.meaning.parameters import Parameters
 from diamond_sym.reading.latex.meaning.passage import Passage
@@ -219,6 +219,9 @@ class _Reader:
             why = "; ".join(words.values())
             self.source.note(self.at, "model", f"the model is taken to be {model}: {why}.")
             self.glossary.add(self.at, f"model={model}", why)
+        if doubt := conflict(self.paper, model):
+            message = f"{doubt} It is read in the model {model}. Correct it, or set model=."
+            self.source.warn(self.at, "model", message)
         return model
 
     def _states(

@@ -308,7 +308,10 @@ def _is_about_rates(statement: Statement, is_inline: bool) -> bool:
         heads
         and (
             _is_formula(statement)
-            or (names and Name("max") not in statement.names)
+            or (
+                names
+                and (Name("max") not in statement.names or {*shape(statement.lexemes)} & {*"÷/"})
+            )
             or "∏" in shape(statement.lexemes)
         )
     )

@@ -22,7 +22,7 @@ from diamond_sym.solving.tuning.search import Tuned, tune
 from diamond_sym.solving.tuning.upper_bound import upper_bound
 
 _CHORDS = 40
-_LOOSEST = 1.05  # past this ratio to the best schedule, a certified bound is no answer
+_LOOSEST = 1.01  # past this ratio to the best schedule, a certified bound is no answer
 
 
 class Candidate(NamedTuple):

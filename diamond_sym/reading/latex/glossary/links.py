@@ -6,7 +6,7 @@ The evidence is its equations for the received signals, and phrases such as "sou
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import product
@@ -34,6 +34,7 @@ _PHRASE = re.compile(
     rf"(?:between ({_SIDE}) and ({_SIDE})|({_SIDE})(?: ?[-–]+(?:to[-–]+)? ?| to )({_SIDE}))"
     r"(?![\w>])|\b(first|second)[ -]hop|\b(direct)\b"
 )
+_Evidence = Callable[[Spelling, Naming], Iterator[tuple[str, int]]]
 _HOPS = {"first": "a1", "second": "1b", "direct": "ab"}
 _ROLES = {"source": "a", "transmitter": "a", "sender": "a", "destination": "b", "receiver": "b"}
 
@@ -82,8 +83,9 @@ class Links:
     def link_of(self, name: Spelling, naming: Naming) -> tuple[str, str] | None:
         """The nodes of a gain or an SNR whose subscript does not give them, and the evidence."""
         unnamed = partial(self._by_signals, assume_ends=True)
-        evidences = self._by_equations, self._by_signals, self._by_phrases, unnamed, self._by_user
-        for evidence in evidences:
+        weaker: list[_Evidence] = [unnamed, self._by_phrases]
+        weaker = weaker[:: -1 if self._has_accented_signals else 1]
+        for evidence in (self._by_equations, self._by_signals, *weaker, self._by_user):
             found = evidence(name, naming)
             links = {frozenset(link): (link, at) for link, at in reversed([*found])}
             if len(links) == 1:
@@ -203,6 +205,12 @@ class Links:
                 elif len(labels) == 1 + (role == "terminal"):
                     found.setdefault(role, (labels, sentence.at))
         return found
+
+    @cached_property
+    def _has_accented_signals(self) -> bool:
+        """Whether a tilde tells the relay's signals apart, so that subscripts need not."""
+        every = (x for formula in self._paper.formulas for x in formula.statements)
+        return any(name.base in ("Xtilde", "Ytilde") for x in every for name in x.names)
 
     @cached_property
     def _arrivals(self) -> list[Arrival]:

@@ -58,10 +58,10 @@ def _range_of(meet: Statement) -> Iterator[Statement]:
 def _scaled(paper: Paper, row: Statement, factor: Sequence[Lexeme]) -> Statement:
     """A row of a region that is scaled: its bound on the rates is."""
     sides, signs = row.sides
-    is_on_rates = all(x.name.base == "R" for x in sides[0] if x.name) and "x" in shape(sides[0])
+    is_on_rates = all(x.name.base in "Rr" for x in sides[0] if x.name) and "x" in shape(sides[0])
     if not factor or [x.text for x in sides[-1]] == ["0"]:
         return row
-    if signs != ["<="] or not is_on_rates or any(x.name and x.name.base == "R" for x in sides[1]):
+    if signs != ["<="] or not is_on_rates or any(x.name and x.name.base in "Rr" for x in sides[1]):
         raise paper.source.error(row.at, "only bounds on rates can be scaled with their region.")
     lead, at = row.lexemes[: len(sides[0]) + 1], sides[1][0].at
     times, opener, closer = (Lexeme(kind, kind, at) for kind in "*()")

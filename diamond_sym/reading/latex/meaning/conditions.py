@@ -122,14 +122,16 @@ class Conditions:
         return is_near and bool(on_channel and chosen) and chosen <= free
 
     def _is_budget(self, instance: Instance, names: Collection[Spelling]) -> bool:
-        """Far from the blocks, a sum of powers counts only if a maximum runs over them."""
+        """Far from the blocks, a sum of powers counts if it is one node's, or is maximised over."""
         if not re.search("[+∑]", instance.shape) and not self._context.variables.intersection(
             names
         ):
             return False
         powers = [name for name in names if self._prose.role(name) in ("power", "noise")]
         is_weighted = bool(powers) and len(powers) < len(names)
-        is_limited = is_weighted or instance.shape.endswith("≤1")
+        total = instance.names[-1]
+        is_split = bool(total.sub) and all(x.sub.startswith(total.sub) for x in powers)
+        is_limited = is_weighted or is_split or instance.shape.endswith("≤1")
         return is_limited or not powers or not self._context.variables.isdisjoint(powers)
 
     def _is_exact(self, instance: Instance, free: set[Spelling]) -> bool:

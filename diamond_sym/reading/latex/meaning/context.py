@@ -24,9 +24,11 @@ _A_CASE = re.compile(
     r"[^«;]{0,40}$"
 )
 _EXAMPLES = re.compile(r"(?i)numeric|example|simulat|illustrat|discuss|evaluat|experiment|compar")
+_PROVIDED = re.compile(r"(?i)\b(if|when|whenever|provided|as long as|let|for)\b")
 _ASSUMED = re.compile(r"(?i)\b(assum\w+|suppos\w+|without loss|w\.?l\.?o\.?g|throughout)\b")
 _GOES_ON = re.compile(r"(?i)(here|where|in (this|these|the above)|with|the (max|opt|union))")
 _NUMBER = re.compile(r"-?(1|1/1|÷⟨1⟩⟨1⟩)")
+_IS_HALF = r"(is|be|equals) ((equal|set|fixed) (to|at) )?(one|a).half\b"
 _ADDS_UP = r"\b(sum|add)(s|m?ing)?( up)? to (one|unity|1)\b"
 
 
@@ -76,7 +78,7 @@ class Context:
         ends = {
             x.lexemes[end.end()].name
             for x in stated
-            for end in re.finditer(r"(∑⟨[^⟩]*⟩\^⟨|1:|…,)(?=x)", shape(x.lexemes))
+            for end in re.finditer(r"(∑⟨[^⟩]*⟩\^⟨|1:|…,|∏⟨1≤x≤)(?=x)", shape(x.lexemes))
         }
         ends -= {x.names[0] for x in stated if shape(x.lexemes) == "x≤1"}
         for name in sorted({x.spelling({}) for x in ends if x} - self.settled, key=str):
@@ -86,20 +88,25 @@ class Context:
                 yield whole[0].statement
 
     def warn_of_assumptions(self, used: Collection[Spelling]) -> None:
-        """Name each order between SNRs in use that the paper assumes."""
-        for statement, formula, _, lead in self.found:
+        """Name each inequality on the channel that the paper or the result assumes."""
+        for statement, formula, distance, lead in self.found:
             names = [name.spelling({}) for name in statement.names]
-            is_order = re.fullmatch(r"‹?x›?(\^⟨1⟩)?(≤‹?x›?(\^⟨1⟩)?)+", shape(statement.lexemes))
+            is_near = distance == 0 or any(
+                formula.block.environments[:1] == x.environments[:1] != [] and _is_result(x)
+                for x in self.blocks
+            )
             if (
-                is_order
+                statement.sides[1]
                 and {*statement.sides[1]} <= {"<=", ">="}
+                and statement.lexemes[-1].text != "0"
                 and not formula.is_in_proof
-                and _ASSUMED.search(lead)
-                and sum(replace(name, sup="") in used for name in names) > 1
-                and all(self.prose.role(name) in ("snr", "gain", "noise") for name in names)
+                and (_ASSUMED.search(lead) or (is_near and _PROVIDED.search(lead)))
+                and sum(replace(name, sup="") in used for name in names) > (not is_near)
+                and all(self.prose.role(x) in ("snr", "gain", "noise", "power") for x in names)
+                and any(self.prose.role(x) != "power" for x in names)
             ):
                 message = (
-                    f"{self._source.where(statement.at)} assumes an order between links. It is "
+                    f"{self._source.where(statement.at)} assumes something of the channel. It is "
                     "not enforced, so a channel that breaks it may refute nothing."
                 )
                 self._source.warn(statement.at, "assumption", message)
@@ -135,6 +142,8 @@ class Context:
                         is_own = formula.block in self.blocks and statement.at not in self._general
                         if statement.role == "row" and all(statement.sides[0]) and not is_own:
                             yield Found(statement, formula, distance, lead)
+                    if formula.is_inline and (half := _half_in_words(sentence, number, formula)):
+                        yield Found(half, formula, distance, lead)
                     if formula.is_inline and (total := _total_in_words(sentence, number, formula)):
                         yield Found(total, formula, distance, "")
 
@@ -191,6 +200,15 @@ def without_general(stated: Sequence[Statement]) -> tuple[list[Statement], list[
     return [x for x in stated if not general or x not in [*general, *listed]], general
 
 
+def _half_in_words(sentence: Sentence, number: int, formula: Formula) -> Statement | None:
+    """The equation of a name after which a sentence says "is one half"."""
+    run = [lexeme for statement in formula.statements for lexeme in statement.lexemes]
+    if shape(run) != "x" or not re.search(f"«{number}» {_IS_HALF}", sentence.text):
+        return None
+    rest = map(Lexeme, "≤1/1", ("=", "1", "/", "2"), [run[0].at] * 4)
+    return Statement((run[0], *rest))
+
+
 def _total_in_words(sentence: Sentence, number: int, formula: Formula) -> Statement | None:
     """The sum of a list of names after which a sentence says "which add up to one"."""
     listed = re.match(
@@ -201,6 +219,10 @@ def _total_in_words(sentence: Sentence, number: int, formula: Formula) -> Statem
     run = formula.statements[0].lexemes[: listed.end()]
     terms = (replace(x, kind="+", text="+") if x.kind == "," else x for x in run)
     return Statement((*terms, Lexeme("≤", "=", run[-1].at), Lexeme("1", "1", run[-1].at)))
+
+
+def _is_result(block: Block) -> bool:
+    return any(outer.name not in ("document", "subequations") for outer in block.environments[:1])
 
 
 def is_a_case(found: Found) -> bool:

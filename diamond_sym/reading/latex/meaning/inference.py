@@ -32,7 +32,7 @@ Places = Mapping[Symbol, int]
 _OUTER = re.compile(
     r"outer|upper.?bound|converse|cut.?set|must satisfy|(any|every) achievable|max.flow|min.cut"
     r"|bounded (from )?above|cannot exceed|no (scheme|protocol|code|strategy|achievable)( can)? \w+"
-    r"|\bno rate[^.]{0,40} achievable|achievable only if"
+    r"|\bno rate[^.]{0,80} achievable|achievable only if"
     r"|does not exceed|capacity[^.]{0,60} (is at most|no (larger|greater|more) than)"
 )
 _INNER = re.compile(r"inner|lower.bound|achiev(able|es?|ability|ed)|attain|supports|delivers")

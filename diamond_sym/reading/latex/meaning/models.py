@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Max, Min, Mul, Piecewise, Pow, S, Symbol, log
 
-from diamond_sym.model.assumptions import AVERAGE_POWER, FULL_DUPLEX, REAL
+from diamond_sym.model.assumptions import AVERAGE_POWER, FULL_DUPLEX, REAL, Model
 from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import has_snr, is_share, link_of, symbols_in
@@ -17,6 +17,7 @@ _REAL = (
     r"real.valued|per real\b|\breal,? (additive|awgn|gaussian|signal|channel(?! (gain|coeff))|input"
     r"|scalar|baseband)|(signals|inputs|symbols|quantities)\b[^.]{0,30}\bare real"
 )
+_COMPLEX = r"complex(?!ity)|circularly.symmetric"
 _FULL = (
     r"full.duplex|(transmits?|sends?) and (receives?|listens?) (simultaneously|at the same time)"
 )
@@ -68,6 +69,16 @@ def words_of(
         yield FULL_DUPLEX, "no row divides the time, and the text has no phases"
     if is_bursty and (said := paper.says(_AVERAGE)):
         yield AVERAGE_POWER, f"a power depends on the time, and {_quoted(paper, said[0])}"
+
+
+def conflict(paper: Paper, model: Model) -> str:
+    """What the text says of its signals, if that is not what the factors of the rows say."""
+    real, complex_ = paper.says(_REAL), paper.says(_COMPLEX)
+    if REAL in model and complex_ and not real:
+        return f"{_quoted(paper, complex_[0])}, but the rows have the 1/2 of real signals."
+    if REAL not in model and real and not complex_:
+        return f"{_quoted(paper, real[0])}, but not every capacity has the 1/2 of real signals."
+    return ""
 
 
 def _quoted(paper: Paper, said: tuple[int, str]) -> str:

@@ -27,6 +27,7 @@ _UNEQUAL = (
     r"|\bnot\b[^.;]{0,40} the same in (the two|both) directions"
 )
 _MAY_DIFFER = r"(not necessarily|need not( be)?) (equal|the same)( to| as)? «|may differ from «"
+_NATURAL = r"\bnats?\b|natural log|log\w* (are|is) natural"
 _DENIED = r"\bnot (assume|require|necessarily|need)[^«;]{0,20}«"
 
 
@@ -54,7 +55,7 @@ def terms_for(
         for x in formula.statements
         if formula.is_inline and x.names
     )
-    terms.is_in_nats = bool(paper.says(r"\bnats?\b")) or is_natural
+    terms.is_in_nats = bool(paper.says(_NATURAL)) or is_natural
     return terms
 
 

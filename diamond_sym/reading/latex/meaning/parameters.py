@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sympy import Add, Symbol
+from sympy import Add, Expr, Max, Min, Symbol, log
 
 from diamond_sym.model.body import Ranges
+from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import (
     is_own,
@@ -51,6 +52,8 @@ class Parameters:
         self.rows, self.tuning = inference.tuned(
             self.source, settled.rows, tuned, terms.places, maxima.parameters, settled.unlimited
         )
+        if terms.is_in_nats and not terms.has_bits:
+            self.rows = _constants_in_bits(self.rows, tuned)
         signs = list(self._signs(read, tuned | settled.physical))
         self._require_existence([*read.rows, *signs], self.rows, self.tuning)
         times = [*self._times(self.rows, tuned)]
@@ -94,3 +97,22 @@ class Parameters:
                     "It belongs on the larger side of an inequality, with a factor that is never "
                     "negative. Elsewhere, put in the value at which it is largest.",
                 )
+
+
+def _constants_in_bits(rows: Sequence[Placed], tuned: set[Symbol]) -> list[Placed]:
+    """Rows in nats whose logarithms were made binary, with their other terms in bits too."""
+    carried = inference.amounts([row for row, _ in rows], tuned)
+
+    def is_amount(term: Expr) -> bool:
+        return term.has(C, log) or bool(symbols_in(term) & carried)
+
+    def in_bits(term: Expr) -> Expr:
+        if not is_amount(term):
+            return term / log(2)
+        if term.is_Add or isinstance(term, Min | Max):
+            return term.func(*map(in_bits, term.args), evaluate=bool(term.is_Add))
+        if term.is_Mul or term.is_Pow:
+            return term.func(*(in_bits(x) if is_amount(x) else x for x in term.args))
+        return term
+
+    return [x.changed(in_bits) if x.row.symbols & carried else x for x in rows]

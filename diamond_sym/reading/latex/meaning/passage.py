@@ -20,7 +20,7 @@ from diamond_sym.reading.latex.syntax.words import RELATIONS
 
 _INLINE = re.compile(r"(?:\$|\\\()([^$]+?)(?:\$|\\\))")
 _ON_AN_INDEX = r"\s*(\\forall\s*)?[a-z]\s*(=|\\in)"
-_INDEX_BEFORE = re.compile(r"\bfor (all |each |every )?\$[^$]*\$[^$.]*\Z")
+_INDEX_BEFORE = re.compile(r"\bfor\s+((all|each|every)\s+)?\$[^$]*\$[^$.]*\Z")
 _CHOICE = re.compile(
     r"(?i)\b(all|any|each|every|some|over|let|fix|choose|pick|where|with)\s+([\w-]+\s+){0,4}\$[^$]*\Z"
 )
@@ -53,10 +53,20 @@ class Passage:
         """
         settled = {bound[::2] for row, _ in rows if (bound := bound_of(row))}
         yield from self._ranges(read, self._limits(), settled)
+        self._warn_of_cases(read, settled)
         for statement in far:
             settled |= {(symbol, side) for symbol, _ in settled for side in (False, True)}
             with suppress(InputError, LimitError):
                 yield from self._ranges(read, [self._parse(statement)], settled)
+
+    def _warn_of_cases(self, read: Rows, settled: set[tuple[Symbol, bool]]) -> None:
+        """Name each limit with one sign in the text before a block: it may be just a case."""
+        leads = ((x.at - len(self._outline.prose_before(x)), x.at) for x in self._blocks)
+        for row, at in (x for lead in leads for p in self._inline(*lead) for x in read.bounds(p)):
+            bound = bound_of(row)
+            if bound and bound[::2] not in settled and is_own(bound[0]) and 0 < bound[1] < 1:
+                message = f"{row} is in the text, and is not enforced. Display it if it is meant."
+                self._source.warn(at, "text-skipped", message)
 
     def _ranges(
         self, read: Rows, limits: Iterable[Parsed], settled: set[tuple[Symbol, bool]]

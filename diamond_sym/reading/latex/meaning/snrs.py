@@ -153,6 +153,7 @@ class Snrs:
         found = [x for x in self._products(terms, roles) if not self._is_given(x, given, roles)]
         if any(link_of(x) and x not in roles for term in terms for x in symbols_in(term)):
             found = [x for x in found if not x.is_Symbol or roles[x] != "power"]  # it scales an SNR
+        found += self._by_analogy(found, roles, known)
         by_link: dict[str, list[tuple[Expr, str, str]]] = defaultdict(list)
         doubts: dict[Expr, str] = {}
         triangle = {} if self._prose.is_two_way else _triangle(found, roles)
@@ -161,6 +162,7 @@ class Snrs:
             if triangle and not all(self._link(x, roles)[0] for x in found):
                 ends, why = triangle[each], "the source has two links, and so has the destination"
             doubt = self._doubt(each, roles, shared) or ("" if ends else why)
+            doubt = doubt or self._oddity(each, ends, found, roles)
             by_link[link_name(ends) if ends else ""].append((each, ends, why))
             doubts |= {each: doubt} if doubt else {}
         values, taken = (
@@ -380,12 +382,53 @@ class Snrs:
             if said := self._links.link_of(replace(name, sup=""), self._naming):
                 return said
             return "", f"{name} names no link"
+        received = self.spelling(own["power"]).sub if "power" in own else ""
+        if received.isalpha() and (ends := self._naming.link(received)):
+            return ends, "the subscript of its power names the link"
         sender, listener = (self.node_of(own[x]) if x in own else "" for x in ("power", "noise"))
         if sender and listener and sender != listener and len(symbols_in(found)) == 2:
             return sender + listener, "one node's power over another's noise"
         if "gain" in roles.values() and (said := self._links.without_gain(self._naming)):
             return said
         return "", f"no symbol is an SNR, and {found} names no link"
+
+    def _by_analogy(self, found: Sequence[Expr], roles: Roles, known: set[Symbol]) -> list[Expr]:
+        """The products of gains that stand only in conditions, if all the others have one form."""
+        gains = {x for x, role in roles.items() if role == "gain"}
+        hole, placed = Symbol("gain"), set().union(known, *map(symbols_in, found))
+        forms = {each.xreplace(dict.fromkeys(gains, hole)) for each in found}
+        letters = {self.spelling(x).base for x in gains}
+        is_uniform = len(forms) == len(letters) == 1 and not any(map(self.node_of, placed - gains))
+        return [x.xreplace({hole: y}) for x in forms for y in ordered(gains - placed) if is_uniform]
+
+    def _oddity(self, found: Expr, ends: str, products: Sequence[Expr], roles: Roles) -> str:
+        """What sets a product apart from an SNR of its link, as a slip of the pen would."""
+
+        def by_role(each: Expr) -> dict[str, Symbol]:
+            return {roles[x]: x for x in ordered(symbols_in(each))}
+
+        own = by_role(found)
+        if not (gain := own.get("gain")):
+            return ""
+        named = [own[x] for x in ("power", "noise") if x in own]
+        nodes = [
+            node for x in named if self.spelling(x).sub.isalpha() and (node := self.node_of(x))
+        ]
+        is_one_relay = (
+            len({*re.findall(r"\d", "".join(self._link(x, roles)[0] for x in products))}) < 2
+        )
+        if is_one_relay and (len({*nodes}) < len(nodes) or not {*nodes} <= {*ends}):
+            return (
+                f"the power and the noise of {self.latex(found)} are not those of its link's ends"
+            )
+        for other in products:
+            peer = by_role(other).get("gain")
+            if peer and self.spelling(peer).base == self.spelling(gain).base:
+                if abs(found.as_powers_dict()[gain]) < abs(other.as_powers_dict()[peer]):
+                    return f"{self.spelling(gain)} lacks the square that {self.spelling(peer)} has"
+                if "noise" in by_role(other) and "noise" not in own:
+                    return f"{self.latex(found)} lacks the noise that {self.latex(other)} has"
+        return ""
 
     def _doubt(self, found: Expr, roles: Roles, shared: Collection[Expr]) -> str:
         for symbol in sorted(symbols_in(found), key=self.place):

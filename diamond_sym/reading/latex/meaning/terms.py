@@ -70,7 +70,7 @@ class Terms:
         self.spellings: dict[Symbol, Spelling] = {}
         self.origins: dict[Symbol, Expr] = {}
         """The formula in powers, gains and noises by which the text defines an SNR."""
-        self.is_in_nats = self.has_complements = False
+        self.is_in_nats = self.has_bits = self.has_complements = False
         self.spent = 0
         self._depth = 0
 
@@ -449,6 +449,8 @@ class Terms:
         )
 
     def _absolute(self, node: Node, scope: Scope) -> Expr:
+        if node.parts[1].rule == "NAME" and _set_key(node.parts[1]) in scope.indices:
+            return Rational(len(scope.indices[_set_key(node.parts[1])].split()))
         value = self.value(node.parts[1], scope)
         if value.is_Symbol and link_of(value):
             raise self.source.error(
@@ -467,6 +469,7 @@ class Terms:
         name, inside = name_of(node).spelling(scope.indices), node.parts[-1]
         items = inside.parts[1].parts if inside.rule == "group" else (inside,)
         inner = scope if name.base in ("min", "max") else replace(scope, in_function=True)
+        self.has_bits |= name == Spelling("log", "2")
         if self.is_in_nats and (name.base == "ln" or name == Spelling("log", "e")):
             self.source.note(
                 node.at, "log-base", "the paper counts nats, and rates are given in bits."

@@ -78,7 +78,8 @@ class Units:
             return Abs(part), unit
         if term.is_Add or term.is_Relational or isinstance(term, Min | Max):
             alike, unit = self._alike(term, term.args)
-            joined = Add(*alike) if term.is_Add else term.func(*alike, evaluate=False)
+            is_known = all(part.is_Number for part in alike)
+            joined = Add(*alike) if term.is_Add else term.func(*alike, evaluate=is_known)
             return joined, self._none if term.is_Relational else unit
         return term.func(*map(self.settled, term.args)), self._none
 

@@ -35,6 +35,9 @@ def _without_columns(source: Source, run: Sequence[Token], environment: Token) -
 
 def _with_plain_intervals(run: list[Lexeme]) -> list[Lexeme]:
     """`(x, y) \\in [0, 1]^2` as `x, y \\in [0, 1]`, and `\\mathbb{R}_+` as `[0, \\infty]`."""
+    for named in reversed([*re.finditer(r"⊆(?=x$)", shape(run))]):  # the set N has N members
+        opener, closer = (Lexeme(kind, kind, run[-1].at) for kind in "[]")
+        run[named.end() :] = opener, run[-1], closer
     for count in reversed([*re.finditer(r"[∈⊆]\[(?=[x1]\])", shape(run))]):  # [N] is [1:N]
         at = run[count.end()].at
         run[count.end() : count.end()] = Lexeme("1", "1", at), Lexeme(":", ":", at)
@@ -283,6 +286,8 @@ class _Lexer:
             cursor.skip(r"\*")
             said = plain_text(cursor.argument(token))
             self.emit("#", token, said) if text == "\\tag" else self.remark(said, token)
+        elif text in ("\\approx", "\\simeq", "\\lesssim", "\\gtrsim"):
+            raise self.source.error(token.at, "an approximation is no constraint. Leave it out.")
         elif text == "}":
             raise self.source.error(token.at, "this } closes nothing.")
         elif text[0] == "\\":

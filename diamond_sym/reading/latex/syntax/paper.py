@@ -152,7 +152,7 @@ class Paper:
             if end is None or sentence.at < end
             for found in re.finditer(pattern, sentence.text, re.IGNORECASE)
             if not re.search(
-                r"(?i)\b(not|no|none|neither|cannot|unable|never|than)\b[^,;]{0,30}$",
+                r"(?i)\b(not|no|none|neither|cannot|unable|never|than|unlike|instead|contrast)\b[^,;]{0,30}$",
                 found.string[: found.start()],
             )
         ]
