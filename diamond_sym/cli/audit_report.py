@@ -54,7 +54,7 @@ def write_report(found: PaperAudit, folder: Path, options: Sequence[str]) -> lis
                 style.save(figure, path)
                 written.append(path)
             as_markdown.append(f"![Rate regions]({name}.png)")
-            picture = rf"\includegraphics{{{name}.pdf}}"
+            picture = rf"\includegraphics[scale=0.8]{{{name}.pdf}}"
         body = LATEX.paragraph(*filter(None, [LATEX.text(caption), picture]))
         as_latex.append(
             f"\\noindent\\begin{{minipage}}{{\\linewidth}}\n{body}\n\\end{{minipage}}\\bigskip"

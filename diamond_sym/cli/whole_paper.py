@@ -64,7 +64,7 @@ def _as_json(found: PaperAudit) -> dict[str, Any]:
         "sets": [
             {"name": name, "labels": labels, **place(lines), "kind": spec.kind}
             | {"network": str(spec.network), "model": spec.model.words}
-            for name, _, labels, lines, spec, _ in found.sets
+            for name, _, labels, lines, spec, *_ in found.sets
         ],
         "containments": [
             {"inner": inner, "outer": outer, "verdict": result.verdict}

@@ -316,3 +316,10 @@ def test_sets_that_mean_different_things_by_an_snr_are_not_compared(cli):
     found = cli("audit", "paper.tex", "--json").json
     assert [x["outer"] for x in found["containments"]] == ["cutset"]
     assert "snr-mismatch" in {x["code"] for x in found["findings"]}
+
+
+def test_a_power_that_is_an_snr_still_multiplies_the_gains(read, tmp_path):
+    (tmp_path / "draft.glossary").write_text(r"P := \gamma_{ab}")
+    spec = read(r"R = \min\{C(g_{sr} P), C((1 + g_{rd}) P)\}")
+    channel = ds.Channel.parse("a1=15, b1=10, ab=10")
+    assert rate(spec, channel) == pytest.approx(c(10 + B))

@@ -59,11 +59,18 @@ def given_for(paper: Paper, blocks: Sequence[Block], glossary: Glossary) -> Give
                 raise source.error(at, f"line {first} gives this a meaning already.")
             meanings[key] = level, meaning
         glossary.add(at, text, "", "given")
+    products = (x.sides[0][0] for _, x in meanings.values() if not defines_function(x.lexemes))
+    factors = {x.name for left in products if len(left) > 1 for x in left}
     for _, meaning in meanings.values():
         left, right = meaning.sides[0]
+        name = left[0].name or Name("")
+        # A power that is one link's SNR is still a factor of the others'.
+        is_factor = (name in factors or name.base in "PE") and "gamma" in {
+            x.base for x in meaning.names[1:]
+        }
         if shape(left) == shape(right) == "x" and right[0].name in RATES:
             given.rates[meaning.names[0]] = meaning.names[1]
-        elif shape(left) == "x" or defines_function(meaning.lexemes):
+        elif (shape(left) == "x" and not is_factor) or defines_function(meaning.lexemes):
             given.definitions.append(meaning)
         else:
             given.quantities.append(meaning)

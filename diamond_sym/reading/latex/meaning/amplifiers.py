@@ -43,9 +43,7 @@ def as_fractions(
 def _limit(row: Constraint, role: Callable[[Symbol], str | None]) -> tuple[Symbol, Expr] | None:
     """The letter whose square a row limits by what a relay hears, and its largest value."""
     smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
-    plain = smaller.replace(
-        lambda x: isinstance(x, Abs) and x.args[0].is_Symbol, lambda x: x.args[0]
-    )
+    plain = smaller.replace(lambda x: isinstance(x, Abs) and not x.has(Add), lambda x: x.args[0])
     for letter in filter(is_own, symbols_in(smaller) - symbols_in(larger)):
         factor, square = plain.factor().as_independent(letter, as_Add=False)
         most = (larger / factor) ** S.Half if square == letter**2 else larger / factor

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.prose import Prose, matched
+from diamond_sym.reading.latex.glossary.rates import Usage
 from diamond_sym.reading.latex.meaning.instances import BOUNDS, Instance
 from diamond_sym.reading.latex.syntax.blocks import Block
 from diamond_sym.reading.latex.syntax.lexemes import Lexeme, shape
@@ -89,7 +90,12 @@ class Context:
 
     def warn_of_assumptions(self, used: Collection[Spelling]) -> None:
         """Name each inequality on the channel that the paper or the result assumes."""
+        paper = self._paper
+        results = (x for x in paper.formulas if not x.is_inline and Usage.of(x.statements).rates)
+        first = next((paper.section_at(x.block.at) for x in results), 0)
         for statement, formula, distance, lead in self.found:
+            if distance == 2 and paper.section_at(statement.at) >= first:
+                continue  # it belongs to another result, and not to the model
             names = [name.spelling({}) for name in statement.names]
             is_near = distance == 0 or any(
                 formula.block.environments[:1] == x.environments[:1] != [] and _is_result(x)
@@ -196,8 +202,18 @@ def without_general(stated: Sequence[Statement]) -> tuple[list[Statement], list[
         for x in stated
         if is_definition(x) and "∑" not in shape(x.sides[0][0])
         if any({y.base for y in each.names[:2]} <= x.names[0].letters for each in listed)
+        or _is_for_others(x, stated)
     ]
     return [x for x in stated if not general or x not in [*general, *listed]], general
+
+
+def _is_for_others(definition: Statement, stated: Sequence[Statement]) -> bool:
+    """Whether its index has no values among some statements, which use its members."""
+    head = definition.names[0]
+    index = head.spelling({}).open_index
+    names = {name for x in stated if x is not definition for name in x.names}
+    is_used = any(matched(head, x.spelling({})) for x in names if not x.spelling({}).open_index)
+    return bool(index) and is_used and Name(index or "") not in names
 
 
 def _half_in_words(sentence: Sentence, number: int, formula: Formula) -> Statement | None:

@@ -27,7 +27,7 @@ from sympy import (
 
 from diamond_sym.model.capacity import C
 from diamond_sym.model.links import link_name, snr_in_latex
-from diamond_sym.model.symbols import gamma, link_of, symbols_in
+from diamond_sym.model.symbols import gamma, has_snr, link_of, symbols_in
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.links import Links
 from diamond_sym.reading.latex.glossary.prose import Evidence, Prose
@@ -149,7 +149,8 @@ class Snrs:
     ) -> dict[Expr, Expr]:
         """The value of each product: as it is given, or the SNR of its link."""
         known = set().union(*map(symbols_in, given))
-        roles = self._with_gains(terms, roles, known)
+        powers = {x for x, snr in given.items() if x.is_Symbol and has_snr(snr) and not link_of(x)}
+        roles = self._with_gains(terms, roles, known - powers)
         found = [x for x in self._products(terms, roles) if not self._is_given(x, given, roles)]
         if any(link_of(x) and x not in roles for term in terms for x in symbols_in(term)):
             found = [x for x in found if not x.is_Symbol or roles[x] != "power"]  # it scales an SNR
@@ -182,12 +183,21 @@ class Snrs:
             if len({*taken, *by_link} - {""}) + len(by_link.get("", ())) < 4
             else _TWO_RELAYS
         )
+        has_snrs = any(link_of(x) and x not in roles for term in terms for x in symbols_in(term))
         spare = (link for link in likely if link not in {*taken, *by_link})
         for link, products in by_link.items():
             arcs = self._directions(link, products, roles) if link else None
             for number, (each, ends, why) in enumerate(products):
                 if link in taken and not any(map(link_of, symbols_in(each))):
                     doubts.setdefault(each, f"another symbol is the SNR of link {link} already")
+                if (
+                    has_snrs
+                    and each.as_base_exp()[0] in roles
+                    and not link_of(each.as_base_exp()[0])
+                ):
+                    doubts.setdefault(
+                        each, f"beside SNRs, {self.latex(each)} may be a ratio of gains"
+                    )
                 if link and not arcs:
                     doubts.setdefault(each, f"several products belong to link {link}")
                 name = (
