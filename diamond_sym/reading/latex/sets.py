@@ -232,7 +232,7 @@ class Survey:
         else:
             for name in rates:
                 at = usage.heads[name][0].at
-                block = next(x for x in reversed(blocks) if x.at <= at)
+                block = next((x for x in reversed(blocks) if x.at <= at), blocks[0])
                 yield Found((block,), (self._name(block, usage.heads[name][0]),))
 
     def _name(self, block: Block, row: Statement | None = None) -> str:

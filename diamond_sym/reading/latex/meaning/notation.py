@@ -122,7 +122,7 @@ def _order(
         is_unequal = (
             bool(signs == ["!="] or is_denied) and len(subs) == 2 and subs[0] == subs[1][::-1]
         )
-        is_snr = statement.names[0].base in ("gamma", "SNR") and signs == ["=="]
+        is_snr = signs == ["=="] and any(x.base in ("gamma", "SNR") for x in statement.names[:1])
         has_own_power = is_snr and any(x.base == "P" and x.sub for x in statement.names)
         places += [statement.at] * (is_unequal or has_own_power)
     if not places:
