@@ -138,8 +138,7 @@ def _lines(paper: Paper, blocks: Sequence[Block]) -> Lines:
 
 
 def _labels(found: Found) -> tuple[str, ...]:
-    blocks = [each for block in found.blocks for each in (block, *block.environments[:1])]
-    return tuple(dict.fromkeys(label for block in blocks for label in block.labels))
+    return tuple(dict.fromkeys(label for block in found.blocks for label in block.all_labels))
 
 
 def _products(entries: Sequence[Entry]) -> dict[str, str]:

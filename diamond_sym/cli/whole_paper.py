@@ -28,8 +28,9 @@ def run(args: Namespace) -> int | None:
     if args.kind:
         raise InputError("--kind is for one set. Name it, or put kind= in its part of a glossary.")
     folder = made_folder(args.report) if args.report is not None else None
-    for file in paper.source.files if folder else ():
-        if folder and Path(file).resolve() in {(folder / x).resolve() for x in _PAGES}:
+    pages = {(folder / page).resolve() for page in _PAGES} if folder else set()
+    for file in paper.source.files:
+        if Path(file).resolve() in pages:
             raise OutputError(f"the report would replace {file}. Give --report another folder.")
     progress = partial(console.progress, desc="auditing", unit="step")
     found = audit_paper(paper, survey, network=args.network, model=args.model, progress=progress)

@@ -7,7 +7,8 @@ from diamond_sym.cli import console
 from diamond_sym.model.errors import DiamondError
 from diamond_sym.model.notation import one_line
 from diamond_sym.reading.latex.glossary.entries import Entry, MissingEntries
-from diamond_sym.reading.latex.reader import read_latex, several_sets
+from diamond_sym.reading.latex.reader import read_latex
+from diamond_sym.reading.latex.sets import Survey
 from diamond_sym.reading.latex.syntax.paper import Paper
 from diamond_sym.reading.loading import opened
 
@@ -15,13 +16,14 @@ from diamond_sym.reading.loading import opened
 def run(args: Namespace) -> int:
     """Print a glossary that can be saved, corrected and given back."""
     paper, names = opened(args.paper, args.glossary)
-    survey = None if names else several_sets(paper)
+    sets = [] if names else [found.names for found in Survey(paper).sets]
+    has_several = len(sets) > 1
     by_set: dict[str, Sequence[Entry]] = {}
-    for own in [found.names for found in survey.sets] if survey else [names]:
+    for own in sets if has_several else [names]:
         try:
             by_set[",".join(own)] = _entries(paper, own)
         except DiamondError as error:
-            if not survey:
+            if not has_several:
                 raise
             by_set[",".join(own)] = [Entry("not read", "remark", one_line(str(error)), "")]
     if args.json:

@@ -9,7 +9,7 @@ the rest of the paper, restates powers, gains and noises as SNRs, and makes tuni
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -39,6 +39,7 @@ from diamond_sym.model.time_dependence import leftover
 from diamond_sym.reading.latex.glossary.choice import Chosen, chosen
 from diamond_sym.reading.latex.glossary.entries import Entry, Glossary
 from diamond_sym.reading.latex.glossary.given import given_for
+from diamond_sym.reading.latex.glossary.links import Links
 from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.glossary.regions import written_out
 from diamond_sym.reading.latex.meaning import inference, phases
@@ -51,15 +52,15 @@ from diamond_sym.reading.latex.meaning.notation import terms_for
 from diamond_sym.reading.latex.meaning.parameters import Parameters
 from diamond_sym.reading.latex.meaning.passage import Passage
 from diamond_sym.reading.latex.meaning.rows import Placed, Rows, Surroundings, is_implied
+from diamond_sym.reading.latex.meaning.terms import Terms
 from diamond_sym.reading.latex.misreadings import warn_of_misreadings
 from diamond_sym.reading.latex.sets import Survey
-from diamond_sym.reading.latex.syntax.blocks import Block
+from diamond_sym.reading.latex.syntax.blocks import MOST_LISTED, Block
 from diamond_sym.reading.latex.syntax.names import Spelling
 from diamond_sym.reading.latex.syntax.paper import Paper
 from diamond_sym.reading.latex.syntax.parser import Parsed, Parser
 from diamond_sym.reading.latex.syntax.statements import Statement, with_functions
 
-_MOST_LISTED = 40
 _NUMBERING = (
     "states are taken to be numbered as in `diamond-sym states`. If yours differ, list the "
     "transmitters of each in a comment in the block, as in % diamond-sym: states=ab/1"
@@ -94,11 +95,6 @@ def read_latex(
         return _Reader(paper, names).reading(title, Network(network) if network else None, kind)
 
 
-def several_sets(paper: Paper) -> Survey | None:
-    """The sets of a paper, if it has more than one."""
-    return survey if len((survey := Survey(paper)).sets) > 1 else None
-
-
 def _only_set(paper: Paper) -> tuple[Sequence[Block], Sequence[str]]:
     """The one set, or else the one display that may hold constraints."""
     sets = Survey(paper).sets
@@ -111,7 +107,7 @@ def _only_set(paper: Paper) -> tuple[Sequence[Block], Sequence[str]]:
             f"{file}: more than one block may hold constraints, from "
             f"{paper.source.where(sets[0].blocks[0].at)} on. Name one of its sets:"
         )
-        raise InputError("\n".join([cause, *islice(listed, _MOST_LISTED)]))
+        raise InputError("\n".join([cause, *islice(listed, MOST_LISTED)]))
     return paper.outline.select(()), ()
 
 
@@ -124,26 +120,25 @@ class _Reader:
         self.at = self.first.at
         referred = (other for block in blocks for other in self.outline.referred_to(block))
         self.blocks = sorted({*blocks, *referred}, key=lambda block: block.at)
-        self.prose, self.glossary = Prose(paper), Glossary(self.source)
+        self.links, self.glossary = Links(Prose(paper)), Glossary(self.source)
         self.given = given_for(paper, self.blocks, self.glossary)
         self.settings = self.given.settings
 
     def reading(self, name: str, network: Network | None, kind: Kind | None) -> Reading:
         found = [x for b in self.blocks for x in self.paper.statements(b.start, b.end or 0, b.name)]
         found, general = without_general(written_out(self.paper, found))
-        own = chosen(found, self.places, self.given, self.prose, self.glossary)
+        own = chosen(found, self.places, self.given, self.links, self.glossary)
         text, context = Passage(self.paper, self.blocks), self._context(found, general)
         read = self._read([*own.statements, *context.counts(found)], text, context)
         terms = read.terms
-        self._letters = {symbol: spelled.base for symbol, spelled in terms.spellings.items()}
-        settled = Parameters(read, text, (self.prose, context, self.glossary))
+        settled = Parameters(read, text, context, self.glossary)
         rows, tuning, tuned = settled.rows, settled.tuning, {*settled.tuning}
         model = self._model(read, [placed.row for placed in rows], tuned)
         rows = self._needed(rows, read.totals, tuned, network, model)
         rows = rows if self.settings.network else inference.with_one_snr_a_link(rows)
         symbols = set().union(*(row.symbols for row, _ in rows))
         self._require_links(symbols, network, settled.is_physical)
-        is_given, network = bool(network), self._network(symbols, network, terms.vocabulary.phases)
+        is_given, network = bool(network), self._network(symbols, network, terms)
         kind = kind or self.settings.kind or self._kind([placed.row for placed in rows], own)
         if (own.is_lone or terms.vocabulary.is_one_way) and R_a in symbols and R_b not in symbols:
             self.source.note(self.at, "one-way", "nothing flows back to the source, so R_b is 0.")
@@ -179,7 +174,7 @@ class _Reader:
         return Reading(spec, self.glossary.entries, [*self.blocks, *context.sources])
 
     def _context(self, stated: Sequence[Statement], general: Sequence[Statement]) -> Context:
-        context, given = Context(self.prose, self.blocks, self.glossary, general), self.given
+        context, given = Context(self.links, self.blocks, self.glossary, general), self.given
         lines = [x.sides[0][0][:1] for x in given.definitions]
         lines += [x.sides[0][0] for x in given.quantities]
         context.settled = {x.name.spelling({}) for side in lines for x in side if x.name}
@@ -200,7 +195,7 @@ class _Reader:
             [*text.nearby()],
             *(parsed(given.definitions), parsed(given.quantities), parsed(given.rows)),
             partial(completed, context),
-            partial(terms_for, self.prose, self.settings, self.glossary),
+            partial(terms_for, self.links, self.settings, self.glossary),
         )
         return Rows(self.source, parsed(stated), around)
 
@@ -291,10 +286,9 @@ class _Reader:
             self.glossary.need(self.at, "nodes=1/2/3", why)
             self.glossary.require_complete()
 
-    def _network(
-        self, symbols: set[Symbol], given: Network | None, numbered: Collection[Symbol]
-    ) -> Network:
-        is_own_numbering = any(self._letters.get(x, "mu") != "mu" for x in numbered)
+    def _network(self, symbols: set[Symbol], given: Network | None, terms: Terms) -> Network:
+        numbered, names = terms.vocabulary.phases, terms.spellings
+        is_own_numbering = any(names[x].base != "mu" for x in numbered if x in names)
         own = self.settings.network or inference.network_of(
             symbols - {*numbered} if is_own_numbering else symbols
         )
@@ -313,19 +307,15 @@ class _Reader:
 
     def _kind(self, rows: Sequence[Constraint], own: Chosen) -> Kind:
         paper = self.paper
-        labels = [label for block in self.blocks for label in _labels(block)]
-        texts = {
-            "its label": " ".join(labels),
-            "its sentence": paper.sentences[paper.sentence_at(self.at)].text,
-            "its last sentence": paper.sentences[paper.sentence_at(self.blocks[-1].at)].text,
-            "the text before it": self.outline.prose_before(self.first),
-        }
-        said = [(own.kind[0], f"{own.kind[1]} says so")] if own.kind else []
-        said += [
-            (kind, f"{why} says so") for why, x in texts.items() if (kind := inference.kind_in(x))
+        labels = " ".join(label for block in self.blocks for label in block.all_labels)
+        around = [
+            paper.sentences[paper.sentence_at(x.at)].text for x in (self.first, self.blocks[-1])
         ]
+        around.append(self.outline.prose_before(self.first))
+        texts = [("its label", labels), *(("the text before it", text) for text in around)]
+        said = [(own.kind[0], f"{own.kind[1]} says so")] if own.kind else []
+        said += [(kind, f"{why} says so") for why, x in texts if (kind := inference.kind_in(x))]
         kind, why = said[0] if said else inference.kind_of(rows, own.is_valued)
-        why = re.sub("its (last )?sentence", "the text before it", why)
         self.source.note(self.at, "kind", f"this is taken to be an {kind} bound: {why}.")
         self.glossary.add(self.at, f"kind={kind}", why)
         return kind
@@ -351,7 +341,3 @@ class _Reader:
                 break
         way_out = "give it a range in a row of its own: 0 \\le x \\le 1 \\tag{tuning}"
         return self.source.error(at, cause.replace("list it in `tuning`", way_out))
-
-
-def _labels(block: Block) -> list[str]:
-    return block.labels + (block.parent.labels if block.parent else [])

@@ -15,7 +15,7 @@ from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.glossary.rates import Usage, title
 from diamond_sym.reading.latex.glossary.regions import parts_of
 from diamond_sym.reading.latex.meaning.inference import kind_in
-from diamond_sym.reading.latex.syntax.blocks import Block
+from diamond_sym.reading.latex.syntax.blocks import INLINE, Block
 from diamond_sym.reading.latex.syntax.lexemes import shape
 from diamond_sym.reading.latex.syntax.names import Name
 from diamond_sym.reading.latex.syntax.paper import Formula, Paper
@@ -68,7 +68,7 @@ class Survey:
         self.sets = [each for group in self._grouped(whole) for each in self._sets_in(group)]
         self.sets += [Found((each.block,), (self._name(each.block),)) for each in meets]
         self.sets.sort(key=lambda found: found.blocks[0].at)
-        if any(found.blocks[0].name != "$" for found in self.sets):
+        if any(found.blocks[0].name != INLINE for found in self.sets):
             self.sets = [found for found in self.sets if self._is_announced(found.blocks[0])]
         kept = {block for found in self.sets for block in found.blocks}
         told = kept | {each.block for each in self.skipped}
@@ -103,7 +103,7 @@ class Survey:
     def _is_announced(self, block: Block) -> bool:
         """Beside displays, a formula in the prose is a set only if the text makes it a result."""
         sentence = self._paper.sentences[self._paper.sentence_at(block.at)]
-        return block.name != "$" or bool(_result_of(block) or kind_in(sentence.text))
+        return block.name != INLINE or bool(_result_of(block) or kind_in(sentence.text))
 
     def _grouped(self, formulas: Sequence[Formula]) -> list[_Group]:
         groups: list[_Group] = []
@@ -221,7 +221,7 @@ class Survey:
                 if usage.rates
                 else "it bounds flows, but no rate"
             )
-            self.skipped += [Skipped(block, reason) for block in blocks if block.name != "$"]
+            self.skipped += [Skipped(block, reason) for block in blocks if block.name != INLINE]
         elif (
             len(rates) < 2
             or usage.pair
@@ -239,8 +239,8 @@ class Survey:
         outline, source = self._paper.outline, self._source
         at = row.at if row else block.at
         lines = range(source.line(at), source.line(row.lexemes[-1].at) + 1) if row else None
-        outer = block.parent.labels if block.parent and not row else []
-        for label in [*block.labels, *outer] if block.name != "$" else []:
+        labels = block.labels if row else block.all_labels
+        for label in labels if block.name != INLINE else []:
             is_here = not lines or outline.places([label])[0][1] in lines
             if is_here and not re.search("[+,]", label) and outline.named_by(label) == [block]:
                 return label

@@ -24,6 +24,7 @@ from diamond_sym.reading.latex.syntax.paper import Paper
 from diamond_sym.reading.latex.syntax.source import Source
 from diamond_sym.reading.latex.syntax.statements import Statement
 
+_SUM = re.compile(r"(?i)sum|sigma|tot|^s$")
 _OF_A, _OF_B = ("a", "ab", "1", "12"), ("b", "ba", "ds", "2", "21")
 
 
@@ -43,10 +44,11 @@ def chosen(
     stated: Sequence[Statement],
     places: Collection[tuple[str, int]],
     given: Given,
-    prose: Prose,
+    links: Links,
     glossary: Glossary,
 ) -> Chosen:
     """The set among some statements. Of several, it is the one on the lines in `places`."""
+    prose = links.prose
     source, rows = prose.paper.source, [each for each in stated if each.role == "row"]
     subscripts = {
         name.spelling(dict.fromkeys("ijk", "1")).sub
@@ -54,7 +56,7 @@ def chosen(
         for name in each.names
         if not _is_like_a_rate(name)
     }
-    naming = given.settings.nodes or Links(prose).naming(subscripts)[0]
+    naming = given.settings.nodes or links.naming(subscripts)[0]
     rows = _with_objective(source, rows, [each for each in stated if each.role == "objective"])
     rows += sums_nearby(prose.paper, rows)
     if naming.is_one_way or not (prose.is_two_way or Usage.of(rows).pair):
@@ -123,7 +125,7 @@ def _is_simple(statement: Statement) -> bool:
 
 def _ask_for_direction(name: Name, usage: Usage, glossary: Glossary) -> None:
     spelled = name.spelling({})
-    is_sum = re.search(r"(?i)sum|sigma|tot|^s$", spelled.sub + spelled.sup)
+    is_sum = _SUM.search(spelled.sub + spelled.sup)
     value = "R_a + R_b" if is_sum else r"\max(R_a, R_b)"
     why = (
         f"the paper is two-way, so {spelled} may be one rate, the sum of both or their common value"
@@ -162,7 +164,7 @@ def sums_nearby(paper: Paper, rows: Sequence[Statement]) -> list[Statement]:
         for statement in (x for each in formulas if each.is_inline for x in each.statements)
         if re.fullmatch(r"x≤x(\+x)+", shape(statement.lexemes)) and statement.sides[1] != [">="]
         if statement.names[0].base == "R" and statement.names[0] not in names
-        if not re.search(r"(?i)sum|sigma|tot|^s$", statement.names[0].spelling({}).sub)
+        if not _SUM.search(statement.names[0].spelling({}).sub)
         if not {*statement.names} >= {*RATES} and len({*statement.names[1:]}) > 1
         if statement.names[0].sub
         and all(

@@ -52,7 +52,7 @@ class Links:
     """The nodes and links of a paper, as far as it describes them."""
 
     def __init__(self, prose: Prose) -> None:
-        self._prose, self._paper = prose, prose.paper
+        self.prose, self._paper = prose, prose.paper
 
     def naming(self, subscripts: Collection[str]) -> tuple[Naming, int | None]:
         """The names of the nodes, and the place of the evidence unless they are usual ones."""
@@ -73,11 +73,8 @@ class Links:
                 return own, at
         if fit(usual):
             return usual, None
-        if self._prose.is_two_way:
-            names = {
-                x for each in self._paper.formulas for row in each.statements for x in row.names
-            }
-            return Naming.usual("12") if Name("R", ("2",)) in names else usual, None
+        if self.prose.is_two_way:
+            return Naming.usual("12") if Name("R", ("2",)) in self._paper.names else usual, None
         return Naming.usual("sd") if self._paper.says(r"\b(source|sender)\b") else usual, None
 
     def link_of(self, name: Spelling, naming: Naming) -> tuple[str, str] | None:
@@ -122,7 +119,7 @@ class Links:
 
     def _namings(self, pairs: Sequence[str]) -> Iterator[tuple[Naming, int]]:
         """By the words, by who sends and who listens, and by the order within subscripts."""
-        is_two_way, called = self._prose.is_two_way, self._called
+        is_two_way, called = self.prose.is_two_way, self._called
         ends = called.get("terminal", ([], 0)) if is_two_way else ([], 0)
         if len(ends[0]) != 2 and {"source", "destination"} <= called.keys():
             ends = [*called["source"][0], *called["destination"][0]], called["source"][1]
@@ -154,8 +151,7 @@ class Links:
 
     def _ends_of_rates(self, relays: Collection[str]) -> list[str]:
         """The nodes of two rates such as `R_{AC}` and `R_{CA}`."""
-        every = (x for each in self._paper.formulas for row in each.statements for x in row.names)
-        subs = {_label(name) for name in every if name.base == "R"}
+        subs = {_label(name) for name in self._paper.names if name.base == "R"}
         pairs = {"".join(sorted(x)) for x in subs if len(x) == 2 == len({*x}) and x[::-1] in subs}
         pairs = {pair for pair in pairs if {*pair}.isdisjoint([*relays, *"ijk"])}
         return [*min(pairs)] if len(pairs) == 1 else []
@@ -168,7 +164,7 @@ class Links:
                 if "from" in sentence.text
                 else None
             )
-            for mention in self._prose.mentions_in(sentence) if said else ():
+            for mention in self.prose.mentions_in(sentence) if said else ():
                 if said and _label(mention.name) in (said[1] + said[2], said[2] + said[1]):
                     return _label(mention.name)[0] == said[1], mention.formula.block.at
         for arrival in self._arrivals:
@@ -209,13 +205,12 @@ class Links:
     @cached_property
     def _has_accented_signals(self) -> bool:
         """Whether a tilde tells the relay's signals apart, so that subscripts need not."""
-        every = (x for formula in self._paper.formulas for x in formula.statements)
-        return any(name.base in ("Xtilde", "Ytilde") for x in every for name in x.names)
+        return any(name.base in ("Xtilde", "Ytilde") for name in self._paper.names)
 
     @cached_property
     def _arrivals(self) -> list[Arrival]:
         found = []
-        for statement in (x for formula in self._paper.formulas for x in formula.statements):
+        for statement in self._paper.stated:
             sides, signs = statement.sides
             if signs[:1] != ["=="] or shape(sides[0])[:1] != "x":
                 continue
@@ -233,7 +228,7 @@ class Links:
 
     def _by_equations(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
         """As in `h_{AB} = h_1`."""
-        for statement in (x for formula in self._paper.formulas for x in formula.statements):
+        for statement in self._paper.stated:
             if re.fullmatch("x(≤x)+", shape(statement.lexemes)) and {*statement.sides[1]} == {"=="}:
                 names = {x.spelling({}) for x in statement.names}
                 for other in names - {name} if name in names else ():
@@ -251,21 +246,20 @@ class Links:
     def _by_user(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
         """Around one relay, a pair such as `h_1`, `h_2` is named after the two terminals."""
         paper, node = self._paper, naming.node(name.sub)
-        every = (x for each in paper.formulas for row in each.statements for x in row.names)
-        family = {x.spelling({}) for x in every if x.base == name.base and x.sub}
+        family = {x.spelling({}) for x in paper.names if x.base == name.base and x.sub}
         nodes = {naming.node(x.sub) for x in family if not x.open_index}
-        is_star = self._prose.is_two_way and not paper.says(r"\brelays\b(?! (the|it|a)\b)|diamond")
-        if is_star and nodes == {"a", "b"} and node and (mentions := self._prose.mentions(name)):
+        is_star = self.prose.is_two_way and not paper.says(r"\brelays\b(?! (the|it|a)\b)|diamond")
+        if is_star and nodes == {"a", "b"} and node and (mentions := self.prose.mentions(name)):
             yield f"{node}1", mentions[0].formula.block.at
 
     def _by_phrases(self, name: Spelling, naming: Naming) -> Iterator[tuple[str, int]]:
         """A sentence counts if it names as many links as gains, or as SNRs. They pair in order."""
-        for mention in self._prose.mentions(name):
+        for mention in self.prose.mentions(name):
             values = matched(mention.name, name) or {}
             links = [*self._phrases(self._words(mention.sentence), naming, dict(values))]
-            named = [x for x in self._prose.mentions_in(mention.sentence) if self._is_of_a_link(x)]
+            named = [x for x in self.prose.mentions_in(mention.sentence) if self._is_of_a_link(x)]
             alike = [x for x in named if self._role(x) == self._role(mention)]
-            is_hop = re.search(r"\bhops?\b", mention.words) and not self._prose.is_two_way
+            is_hop = re.search(r"\bhops?\b", mention.words) and not self.prose.is_two_way
             if is_hop and not links and name.sub in ("1", "2"):
                 yield _HOPS["first" if name.sub == "1" else "second"], mention.formula.block.at
             for mentions in (named, alike):
@@ -275,7 +269,7 @@ class Links:
                     break
 
     def _role(self, mention: Mention) -> str | None:
-        evidence = self._prose.evidence(mention.name.spelling({}))
+        evidence = self.prose.evidence(mention.name.spelling({}))
         return evidence.role if evidence else next(iter(roles_in(mention.words)), None)
 
     def _is_of_a_link(self, mention: Mention) -> bool:

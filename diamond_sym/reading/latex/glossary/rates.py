@@ -24,9 +24,13 @@ _UPPER = re.compile(r"(?i)^(ub?|up(per)?|cs(b)?|cut.?(set)?|out(er)?|mfmc|\+)$")
 _LOWER = re.compile(r"(?i)^(lb?|low(er)?|in(ner)?|ach\w*|p?[dca]f|nnc|-)$")
 
 
+def _lone_name(side: Side) -> Name | None:
+    return side[0].name if re.fullmatch(r"x|[xf]\([x,1]*\)", shape(side)) else None
+
+
 def title(side: Side) -> Name | None:
     """The name, if a side is only one that could be a rate, with or without arguments."""
-    name = side[0].name if re.fullmatch(r"x|[xf]\([x,1]*\)", shape(side)) else None
+    name = _lone_name(side)
     letter = name.base.removesuffix("bar").removesuffix("under") if name else ""
     return name if letter in ("R", "C", "I", "r") else None
 
@@ -144,7 +148,7 @@ def with_rates(statements: Sequence[Statement], rates: Mapping[Name, Name]) -> l
     found = []
     for statement in statements:
         (first, *_), signs = statement.sides
-        head = first[0].name if re.fullmatch(r"x|[xf]\([x,1]*\)", shape(first)) else None
+        head = _lone_name(first)
         if head and head in rates and signs and not _defines_capacity(statement):
             is_capacity = head not in RATES and head.base[0] not in "Rr"
             statement = _as_bound(statement, is_capacity or rates[head] not in RATES)
@@ -168,12 +172,11 @@ def _as_bound(statement: Statement, is_capacity: bool) -> Statement:
     sides, signs = statement.sides
     count = max(len(_titles(statement)), 1)
     head = replace(sides[0][0], kind="x")
-    if signs[0] == "<=" and not is_capacity and count == 1:
+    is_chain = {*signs} == {"<="} and all(map(title, sides[1:-1])) and sides[2:]
+    if is_chain or (signs[0] == "<=" and not is_capacity and count == 1):
         return replace(statement, lexemes=(head, *statement.lexemes[len(sides[0]) :]))
     if signs[0] == ">=" and not (is_capacity or count > 1):
         return statement
-    if {*signs} == {"<="} and all(map(title, sides[1:-1])) and sides[2:]:
-        return replace(statement, lexemes=(head, *statement.lexemes[len(sides[0]) :]))
     last = count
     while last < len(signs) and signs[last] == "==" and not title(sides[last + 1]):
         last += 1

@@ -12,7 +12,7 @@ from diamond_sym.reading.latex.syntax.paper import Formula, Paper
 from diamond_sym.reading.latex.syntax.statements import Statement
 
 _PART = r"(?:x|1|\(1-x\)|÷⟨1⟩⟨1⟩)?\*?x"
-_MEET = re.compile(rf"x≤(?:∏⟨(?P<range>[^⟩]*)⟩)?[(\[{{]?(?P<parts>{_PART}(?:∩{_PART})+)[)\]}}]?")
+_MEET = re.compile(rf"x≤(?:∏⟨[^⟩]*⟩)?[(\[{{]?(?P<parts>{_PART}(?:∩{_PART})+)[)\]}}]?")
 
 
 def parts_of(paper: Paper, statement: Statement) -> list[tuple[list[Lexeme], Formula]]:

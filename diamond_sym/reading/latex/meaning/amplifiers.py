@@ -10,7 +10,7 @@ from sympy import Abs, Add, Expr, Mul, S, Symbol
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import is_own, link_of, symbols_in
 from diamond_sym.reading.latex.meaning import inference
-from diamond_sym.reading.latex.meaning.rows import Placed
+from diamond_sym.reading.latex.meaning.rows import Placed, smaller_first
 from diamond_sym.reading.latex.syntax.source import Source
 
 
@@ -42,7 +42,7 @@ def as_fractions(
 
 def _limit(row: Constraint, role: Callable[[Symbol], str | None]) -> tuple[Symbol, Expr] | None:
     """The letter whose square a row limits by what a relay hears, and its largest value."""
-    smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+    smaller, larger = smaller_first(row)
     plain = smaller.replace(lambda x: isinstance(x, Abs) and not x.has(Add), lambda x: x.args[0])
     for letter in filter(is_own, symbols_in(smaller) - symbols_in(larger)):
         factor, square = plain.factor().as_independent(letter, as_Add=False)

@@ -26,11 +26,12 @@ def completed(
     used = {name for each in stated for name in names_in(each) | functions(each)}
     summed = {each.names[-1].base for each in stated if TOTAL.fullmatch(each.shape)}
     closed |= {name for name in used if name.base in summed}
-    more = [*Definitions(context).of(stated, names_in, used, closed)]
+    definitions = Definitions(context)
+    more = [*definitions.of(stated, names_in, used, closed)]
     defined = {each.names[0] for each in [*stated, *more] if is_equation(each)}
     conditions = [*Conditions(context).on([*stated, *more], used - defined)]
     used |= {name for each in conditions for name in names_in(each) | functions(each)}
-    return [*more, *conditions, *Definitions(context).of(stated, names_in, used, closed)]
+    return [*more, *conditions, *definitions.of(stated, names_in, used, closed)]
 
 
 def _subjects(instance: Instance) -> list[Spelling]:

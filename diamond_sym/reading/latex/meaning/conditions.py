@@ -32,8 +32,9 @@ class Conditions:
         """Relations between letters that the blocks leave open. A far one must be a sum."""
         tied = {x for each in stated if self._is_condition(each, free) for x in each.names}
         summed = {each.names[-1].base for each in stated if TOTAL.fullmatch(each.shape)}
-        near = [each for each in self._candidates(free) if each[0].distance == 0]
-        far = [each for each in self._candidates(free) if each[0].distance > 0]
+        candidates = [*self._candidates(free)]
+        near = [each for each in candidates if each[0].distance == 0]
+        far = [each for each in candidates if each[0].distance > 0]
         far.sort(key=lambda each: not self._is_exact(each[1], free))
         for found, instance in near + far:
             names = {x for x in instance.names if x in free}

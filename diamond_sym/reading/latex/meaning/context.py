@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from diamond_sym.reading.latex.glossary.entries import Glossary
-from diamond_sym.reading.latex.glossary.prose import Prose, matched
+from diamond_sym.reading.latex.glossary.links import Links
+from diamond_sym.reading.latex.glossary.prose import matched
 from diamond_sym.reading.latex.glossary.rates import Usage
 from diamond_sym.reading.latex.meaning.instances import BOUNDS, Instance
 from diamond_sym.reading.latex.syntax.blocks import Block
@@ -49,15 +50,15 @@ class Context:
 
     def __init__(
         self,
-        prose: Prose,
+        links: Links,
         blocks: Sequence[Block],
         glossary: Glossary,
         general: Sequence[Statement],
     ) -> None:
         """`general` are definitions in the blocks, which are drawn on as those outside are."""
         self._general = {statement.at for statement in general}
-        self.prose, self._paper, self._glossary = prose, prose.paper, glossary
-        self._source, self.blocks = prose.paper.source, blocks
+        self.links, self.prose, self._paper = links, links.prose, links.prose.paper
+        self._source, self.blocks, self._glossary = self._paper.source, blocks, glossary
         self.found = sorted(self._outside(), key=self.nearness)
         self.settled: set[Spelling] = set()
         """Names that the glossary gives a meaning."""

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from diamond_sym.reading.latex.glossary.links import Links
 from diamond_sym.reading.latex.glossary.nodes import Naming
 from diamond_sym.reading.latex.glossary.prose import matched
 from diamond_sym.reading.latex.meaning.context import (
@@ -31,7 +30,7 @@ class Definitions:
 
     def __init__(self, context: Context) -> None:
         self._context, self._prose, self._paper = context, context.prose, context.prose.paper
-        self._source, self._links = self._paper.source, Links(context.prose)
+        self._source, self._links = self._paper.source, context.links
 
     def of(
         self,

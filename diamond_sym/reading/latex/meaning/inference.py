@@ -24,7 +24,7 @@ from diamond_sym.model.symbols import (
     symbol_order,
     symbols_in,
 )
-from diamond_sym.reading.latex.meaning.rows import Placed
+from diamond_sym.reading.latex.meaning.rows import Placed, smaller_first
 from diamond_sym.reading.latex.syntax.source import Source
 
 Places = Mapping[Symbol, int]
@@ -120,7 +120,7 @@ def remainders(rows: Sequence[Placed], tuned: set[Symbol]) -> dict[Expr, int]:
 
 def bound_of(row: Constraint) -> tuple[Symbol, Expr, bool] | None:
     """The symbol and the number of a row such as `x <= 1`, and whether it bounds from above."""
-    smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+    smaller, larger = smaller_first(row)
     if row.sense != "==" and smaller.is_Symbol and larger.is_number:
         return smaller, larger, True
     if row.sense != "==" and larger.is_Symbol and smaller.is_number:
@@ -243,7 +243,7 @@ def kind_of(rows: Sequence[Constraint], is_valued: bool) -> tuple[Kind, str]:
 
 
 def _is_like_a_cut(row: Constraint) -> bool:
-    smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+    smaller, larger = smaller_first(row)
     is_capacity = all(link_of(s) or is_share(s) for s in symbols_in(larger))
     subtracts = larger.has(Max) or any(t.could_extract_minus_sign() for t in Add.make_args(larger))
     return row.sense != "==" and smaller in RATES.values() and is_capacity and not subtracts

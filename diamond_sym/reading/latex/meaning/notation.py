@@ -12,7 +12,6 @@ from diamond_sym.model.links import MAX_RELAYS
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.links import Links, by_order
 from diamond_sym.reading.latex.glossary.nodes import Naming
-from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.glossary.settings import Settings
 from diamond_sym.reading.latex.meaning.families import vocabulary_of
 from diamond_sym.reading.latex.meaning.instances import Instance
@@ -32,22 +31,21 @@ _DENIED = r"\bnot (assume|require|necessarily|need)[^«;]{0,20}«"
 
 
 def terms_for(
-    prose: Prose,
+    links: Links,
     settings: Settings,
     glossary: Glossary,
     instances: Sequence[Instance],
     used: set[Spelling],
 ) -> Terms:
     """What evaluates some statements that use these names."""
-    paper, at = prose.paper, instances[0].at if instances else 0
-    naming = settings.nodes or _naming(prose, glossary, used, at)
-    order = settings.order or _order(prose, glossary, naming, used)
+    paper, at = links.prose.paper, instances[0].at if instances else 0
+    naming = settings.nodes or _naming(links, glossary, used, at)
+    order = settings.order or _order(links, glossary, naming, used)
     settings = replace(settings, nodes=naming, order=order)
     terms = Terms(paper.source, vocabulary_of(paper.source, instances, used, settings))
-    statements = [each for formula in paper.formulas for each in formula.statements]
     terms.has_complements = any(
         shape(x.lexemes) == "x≤1-x" and x.names[0].base == f"{x.names[1].base}bar"
-        for x in statements
+        for x in paper.stated
     )
     is_natural = any(
         x.names[0] == Name("C") and Name("ln") in x.names
@@ -59,17 +57,17 @@ def terms_for(
     return terms
 
 
-def _naming(prose: Prose, glossary: Glossary, used: Collection[Spelling], at: int) -> Naming:
+def _naming(links: Links, glossary: Glossary, used: Collection[Spelling], at: int) -> Naming:
     """By the subscripts of the SNRs, or else by those of the gains, and by the text."""
     letter, usual = snr_notation(used, None)
     on_links = {
         name.sub
         for name in used
         if name.base in (letter, "SNR")
-        or ((said := prose.evidence(name)) and said.role in ("gain", "snr"))
+        or ((said := links.prose.evidence(name)) and said.role in ("gain", "snr"))
         or re.fullmatch("[acd]", name.base)
     }
-    naming, evidence = Links(prose).naming(on_links)
+    naming, evidence = links.naming(on_links)
     if evidence is not None:
         if len(naming.nodes) > MAX_RELAYS + 2:  # relays have their usual names
             glossary.add(evidence, " and ".join(naming.terminals), "the terminals", "remark")
@@ -79,11 +77,11 @@ def _naming(prose: Prose, glossary: Glossary, used: Collection[Spelling], at: in
     has_links = any(usual.link(name.sub) for name in used if name.base in (letter, "C", "F", "f"))
     naming = replace(usual, has_source=naming.has_source) if has_links else naming
     pairs = sorted(sub.lower() for sub in on_links if re.fullmatch("[a-zA-Z0-9]{2}", sub))
-    links = [*map(naming.link, pairs)]
+    joined = [*map(naming.link, pairs)]
     has_terminals = any(
-        re.search("[absd]", pair) for pair, link in zip(pairs, links, strict=True) if link
+        re.search("[absd]", pair) for pair, link in zip(pairs, joined, strict=True) if link
     )
-    is_adrift = len(pairs) > 1 and (not all(links) or "".join(links).isdigit())
+    is_adrift = len(pairs) > 1 and (not all(joined) or "".join(joined).isdigit())
     if is_adrift and not has_terminals and (likely := by_order(pairs) or _around_relay(pairs)):
         why = "no link reaches a terminal that is known, so the nodes have other names"
         glossary.need(at, likely.setting, f"{why}: the terminals first, then the relays")
@@ -98,10 +96,10 @@ def _around_relay(pairs: Sequence[str]) -> Naming | None:
 
 
 def _order(
-    prose: Prose, glossary: Glossary, naming: Naming, used: Collection[Spelling]
+    links: Links, glossary: Glossary, naming: Naming, used: Collection[Spelling]
 ) -> Literal["sender", "listener"] | None:
     """Which node of a subscript sends, if the text says that a link's two directions differ."""
-    paper = prose.paper
+    prose, paper = links.prose, links.prose.paper
     mirrored = [
         x
         for x in used
@@ -127,7 +125,7 @@ def _order(
         places += [statement.at] * (is_unequal or has_own_power)
     if not places:
         return None
-    is_sender, _ = Links(prose).sender_first() or (True, 0)
+    is_sender, _ = links.sender_first() or (True, 0)
     order: Literal["sender", "listener"] = "sender" if is_sender else "listener"
     glossary.add(places[0], f"order={order}", "the two directions of a link differ")
     return order

@@ -16,7 +16,6 @@ from diamond_sym.model.symbols import (
     symbols_in,
 )
 from diamond_sym.reading.latex.glossary.entries import Glossary
-from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.meaning import inference
 from diamond_sym.reading.latex.meaning.amplifiers import as_fractions
 from diamond_sym.reading.latex.meaning.context import Context
@@ -31,13 +30,11 @@ from diamond_sym.reading.latex.syntax.names import Spelling
 class Parameters:
     """What is chosen: under a maximum, within a range or a budget, or for want of a definition."""
 
-    def __init__(
-        self, read: Rows, text: Passage, evidence: tuple[Prose, Context, Glossary]
-    ) -> None:
-        (prose, context, _), terms, self.source = evidence, read.terms, read.source
+    def __init__(self, read: Rows, text: Passage, context: Context, glossary: Glossary) -> None:
+        terms, self.source = read.terms, read.source
 
         def role(symbol: Symbol) -> str | None:
-            return prose.role(terms.spellings.get(symbol, Spelling("")))
+            return context.prose.role(terms.spellings.get(symbol, Spelling("")))
 
         maxima = Maxima(terms, read.rows, lambda x: role(x) == "power")
         declared = self._tagged(read.rows, "tuning") | maxima.parameters.keys()
@@ -47,7 +44,7 @@ class Parameters:
             rows, amplifiers = as_fractions(self.source, rows, role)
             declared |= amplifiers
         free = listed & inference.parameters([placed.row for placed in rows], declared)
-        settled = Quantities(read, rows, declared | free, evidence)
+        settled = Quantities(read, rows, declared | free, context, glossary)
         tuned = inference.parameters([placed.row for placed in settled.rows], declared)
         self.rows, self.tuning = inference.tuned(
             self.source, settled.rows, tuned, terms.places, maxima.parameters, settled.unlimited

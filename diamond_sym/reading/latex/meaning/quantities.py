@@ -18,10 +18,9 @@ from diamond_sym.model.capacity import C
 from diamond_sym.model.constraint import Constraint
 from diamond_sym.model.symbols import RATES, is_own, link_of, symbol_order, symbols_in
 from diamond_sym.reading.latex.glossary.entries import Glossary
-from diamond_sym.reading.latex.glossary.prose import Prose
 from diamond_sym.reading.latex.meaning import inference
 from diamond_sym.reading.latex.meaning.context import Context
-from diamond_sym.reading.latex.meaning.rows import Placed, Rows
+from diamond_sym.reading.latex.meaning.rows import Placed, Rows, smaller_first
 from diamond_sym.reading.latex.meaning.snrs import Snrs
 from diamond_sym.reading.latex.meaning.units import Units, Unsettled
 
@@ -36,11 +35,12 @@ class Quantities:
         read: Rows,
         rows: Sequence[Placed],
         declared: set[Symbol],
-        evidence: tuple[Prose, Context, Glossary],
+        context: Context,
+        glossary: Glossary,
     ) -> None:
-        self._read, self._terms, self._declared = read, read.terms, declared
-        self._prose, self._context, self._glossary = evidence
-        self._snrs = Snrs(read.terms, self._prose, self._glossary)
+        self._terms, self._declared = read.terms, declared
+        self._context, self._glossary = context, glossary
+        self._snrs = Snrs(read.terms, context.links, glossary)
         self._given = {self._snrs.in_atoms(x, whole=True): value for x, value in read.quantities}
         self.rows = [placed.changed(self._snrs.in_atoms) for placed in rows]
         self._carried = inference.amounts([row for row, _ in self.rows], declared)
@@ -64,28 +64,25 @@ class Quantities:
             cause = "this depends on more than the SNRs."
             raise self._terms.source.error(placed.at, cause) from None
 
-    def _is_a(self, symbol: Symbol, *roles: str) -> bool:
-        return bool((evidence := self._snrs.evidence(symbol)) and evidence.role in roles)
-
     def _budgets(self) -> Iterator[tuple[set[Symbol], Expr]]:
         """The letters that a row on parameters alone limits, and what it limits them to."""
         in_rates = {x for row, _ in self.rows if row.symbols & self._carried for x in row.symbols}
         for row, _ in self.rows:
-            spent, limit = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+            spent, limit = smaller_first(row)
             if row.sense == "==" and spent.is_number:
                 spent, limit = limit, spent
             if row.symbols & self._carried or spent.is_number or limit is S.Infinity:
                 continue
             is_fraction = spent.is_Symbol and limit == 1 and not self._snrs.spelling(spent).sub
             if any(
-                link_of(x) or (self._is_a(x, "gain", "snr") and not is_fraction)
+                link_of(x) or (self._snrs.is_a(x, "gain", "snr") and not is_fraction)
                 for x in row.symbols
             ):
                 continue
-            powers = {x for x in symbols_in(limit) if self._is_a(x, "power")}
+            powers = {x for x in symbols_in(limit) if self._snrs.is_a(x, "power")}
             is_nominal = all(x not in in_rates or not self._snrs.node_of(x) for x in powers)
             if not is_nominal or any(
-                self._is_a(x, "noise", "quantiser") for x in symbols_in(limit)
+                self._snrs.is_a(x, "noise", "quantiser") for x in symbols_in(limit)
             ):
                 continue
             if len(powers) <= 1:
@@ -102,7 +99,7 @@ class Quantities:
         fractions = {x for x in symbols if is_own(x) and inference.is_fraction(x, constraints)}
         capped = set().union(*(row.symbols for row in constraints if _caps_at_one(row)))
         open_ended = limited & tuned - fractions - capped
-        self.unlimited = {x for x in open_ended if not self._is_a(x, "fraction")}
+        self.unlimited = {x for x in open_ended if not self._snrs.is_a(x, "fraction")}
         self._nominal = {
             x: unit for own, unit in budgets for x in own & self.unlimited if unit != 1
         }
@@ -111,14 +108,14 @@ class Quantities:
         signed = {bound[0] for bound in map(inference.bound_of, constraints) if bound}
         if self._terms.vocabulary.is_printed:
             own = [symbol for symbol in own if symbol in tuned - self._declared]
-        has_snrs = any(map(link_of, symbols)) or any(self._is_a(x, "gain", "snr") for x in own)
+        has_snrs = any(map(link_of, symbols)) or any(self._snrs.is_a(x, "gain", "snr") for x in own)
         for symbol in own:
             evidence = self._snrs.evidence(symbol)
             role = evidence.role if evidence else "unknown"
             if (
                 role == "noise"
                 and symbol in signed
-                and not any(self._is_a(x, "power", "gain") for x in own)
+                and not any(self._snrs.is_a(x, "power", "gain") for x in own)
             ):
                 role = "quantiser"  # beside SNRs, a noise that the text lets vary is a choice
             if symbol in given or symbol in self._nominal.values():
@@ -224,7 +221,7 @@ class Quantities:
 
     def _ratios(self, row: Constraint, terms: Sequence[Expr]) -> Iterator[Expr]:
         """Of a quantiser's limit to its noise, which may hold SNRs that no capacity does."""
-        if row.sense == ">=" and row.lhs.is_Symbol and self._is_a(row.lhs, "quantiser"):
+        if row.sense == ">=" and row.lhs.is_Symbol and self._snrs.is_a(row.lhs, "quantiser"):
             sums = (x.args for term in terms for x in term.atoms(Add) if row.lhs in x.args)
             beside = (x for each in sums for x in each if self._roles.get(x) == "noise")
             unit = next(ordered(beside), S.One)
@@ -261,7 +258,9 @@ class Quantities:
         """A parameter from 0 to infinity, such as a quantiser's noise, may be in any unit."""
         bounds = (inference.bound_of(row) for row, _ in self.rows)
         ends = {x for x, end, _ in filter(None, bounds) if end not in (0, S.Infinity)}
-        free = [x for x in self.unlimited | self._declared if self._is_a(x, "quantiser", "noise")]
+        free = [
+            x for x in self.unlimited | self._declared if self._snrs.is_a(x, "quantiser", "noise")
+        ]
         free = sorted({*free} - ends - self._nominal.keys(), key=symbol_order)
         noises = [x for x in physical if self._roles.get(x) == "noise"]
         for units in product([S.One, *noises], repeat=len(free)):
@@ -287,7 +286,7 @@ class Quantities:
 
 def _caps_at_one(row: Constraint) -> bool:
     """Whether a row is a sum of letters up to 1."""
-    smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+    smaller, larger = smaller_first(row)
     is_sum = all(term.is_Symbol for term in Add.make_args(smaller))
     return is_sum and bool(larger.is_number and larger <= 1)
 

@@ -285,9 +285,14 @@ def _is_condition(instance: Instance) -> bool:
     return "≤" in instance.shape and not is_usual and not is_definition
 
 
+def smaller_first(row: Constraint) -> tuple[Expr, Expr]:
+    """The sides of a row as they would stand round `<=`."""
+    return (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+
+
 def is_implied(row: Constraint) -> bool:
     """Whether the model says as much: unknowns are finite, not negative, and shares at most 1."""
-    smaller, larger = (row.rhs, row.lhs) if row.sense == ">=" else (row.lhs, row.rhs)
+    smaller, larger = smaller_first(row)
     if row.sense == "==":
         return False
     is_sign = smaller is S.Zero and larger.is_Symbol

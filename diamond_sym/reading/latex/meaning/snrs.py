@@ -30,7 +30,7 @@ from diamond_sym.model.links import link_name, snr_in_latex
 from diamond_sym.model.symbols import gamma, has_snr, link_of, symbols_in
 from diamond_sym.reading.latex.glossary.entries import Glossary
 from diamond_sym.reading.latex.glossary.links import Links
-from diamond_sym.reading.latex.glossary.prose import Evidence, Prose
+from diamond_sym.reading.latex.glossary.prose import Evidence
 from diamond_sym.reading.latex.meaning.terms import Terms
 from diamond_sym.reading.latex.syntax.names import Spelling
 
@@ -46,9 +46,9 @@ _NORMALISED = re.compile(
 class Snrs:
     """Finds the products, and says them in the paper's notation."""
 
-    def __init__(self, terms: Terms, prose: Prose, glossary: Glossary) -> None:
-        self._terms, self._prose, self._glossary = terms, prose, glossary
-        self._naming, self._links = terms.vocabulary.naming, Links(prose)
+    def __init__(self, terms: Terms, links: Links, glossary: Glossary) -> None:
+        self._terms, self._prose, self._glossary = terms, links.prose, glossary
+        self._naming, self._links = terms.vocabulary.naming, links
         self._atoms: dict[Expr, Symbol] = {}
         self._amplitudes: set[Symbol] = set()
 
@@ -98,6 +98,10 @@ class Snrs:
                 else Evidence("gain", "it has a link", False)
             )
         return said
+
+    def is_a(self, symbol: Symbol, *roles: str) -> bool:
+        """Whether the evidence gives a symbol one of some roles."""
+        return bool((said := self.evidence(symbol)) and said.role in roles)
 
     def latex(self, term: Expr) -> str:
         """A product as the paper would write it."""
@@ -152,38 +156,30 @@ class Snrs:
         powers = {x for x, snr in given.items() if x.is_Symbol and has_snr(snr) and not link_of(x)}
         roles = self._with_gains(terms, roles, known - powers)
         found = [x for x in self._products(terms, roles) if not self._is_given(x, given, roles)]
-        if any(link_of(x) and x not in roles for term in terms for x in symbols_in(term)):
+        has_snrs = any(link_of(x) and x not in roles for term in terms for x in symbols_in(term))
+        if has_snrs:
             found = [x for x in found if not x.is_Symbol or roles[x] != "power"]  # it scales an SNR
         found += self._by_analogy(found, roles, known)
         by_link: dict[str, list[tuple[Expr, str, str]]] = defaultdict(list)
         doubts: dict[Expr, str] = {}
-        triangle = {} if self._prose.is_two_way else _triangle(found, roles)
+        linked = {each: self._link(each, roles) for each in found}
+        is_one_relay = len({*re.findall(r"\d", "".join(ends for ends, _ in linked.values()))}) < 2
+        if not self._prose.is_two_way and not all(ends for ends, _ in linked.values()):
+            why = "the source has two links, and so has the destination"
+            linked |= {each: (ends, why) for each, ends in _triangle(found, roles).items()}
         for each in found:
-            ends, why = self._link(each, roles)
-            if triangle and not all(self._link(x, roles)[0] for x in found):
-                ends, why = triangle[each], "the source has two links, and so has the destination"
+            ends, why = linked[each]
             doubt = self._doubt(each, roles, shared) or ("" if ends else why)
-            doubt = doubt or self._oddity(each, ends, found, roles)
+            doubt = doubt or self._oddity(each, ends, found, roles, is_one_relay)
             by_link[link_name(ends) if ends else ""].append((each, ends, why))
             doubts |= {each: doubt} if doubt else {}
-        values, taken = (
-            dict(given),
-            {
-                link_name(link_of(x) or "ab")
-                for v in given.values()
-                for x in symbols_in(v)
-                if link_of(x)
-            },
-        )
-        taken |= {
-            link_name(link_of(x) or "") for term in terms for x in symbols_in(term) if link_of(x)
-        }
+        values, in_use = dict(given), set().union(*map(symbols_in, [*given.values(), *terms]))
+        taken = {*map(link_name, filter(None, map(link_of, in_use)))}
         likely = (
             _ONE_RELAY
             if len({*taken, *by_link} - {""}) + len(by_link.get("", ())) < 4
             else _TWO_RELAYS
         )
-        has_snrs = any(link_of(x) and x not in roles for term in terms for x in symbols_in(term))
         spare = (link for link in likely if link not in {*taken, *by_link})
         for link, products in by_link.items():
             arcs = self._directions(link, products, roles) if link else None
@@ -234,7 +230,7 @@ class Snrs:
         return self._atoms.setdefault(term, Symbol(f"({term})"))
 
     def _is_gain(self, symbol: Symbol) -> bool:
-        return bool((said := self.evidence(symbol)) and said.role in ("gain", "snr"))
+        return self.is_a(symbol, "gain", "snr")
 
     def _is_modulus(self, bars: Abs) -> bool:
         inside = bars.args[0]
@@ -276,24 +272,18 @@ class Snrs:
         if name.base not in ("gamma", "SNR", "snr", "S", "Gamma"):
             return True
         if (value := self._terms.origins.get(symbol)) is not None:
-            return not any(
-                (x := self.evidence(s)) and x.role in ("power", "snr") for s in symbols_in(value)
-            )
+            return not any(self.is_a(x, "power", "snr") for x in symbols_in(value))
         return any(_NORMALISED.search(mention.words) for mention in self._prose.mentions(name))
 
     def _products(self, terms: Sequence[Expr], roles: Roles) -> list[Expr]:
         """In each capacity, the terms of one gain and one power, over the term of noise alone."""
         gains = {x for x, role in roles.items() if role == "gain"}
         signal = gains | {x for x, role in roles.items() if role == "power"}
-        best: dict[tuple[frozenset[Symbol], bool], dict[Expr, tuple[int, ...]]] = defaultdict(dict)
+        best: dict[frozenset[Symbol], dict[Expr, tuple[int, ...]]] = defaultdict(dict)
         for monomials in self._polynomials(terms, roles):
             for one, other in product(monomials, repeat=2):
                 ratio = one / other
-                if self._is_snr(ratio, roles) and (
-                    symbols_in(ratio) & gains
-                    or "unknown" in roles.values()
-                    or symbols_in(ratio) & signal
-                ):
+                if self._is_snr(ratio, roles):
                     noises = sum(
                         -e for x, e in ratio.as_powers_dict().items() if roles.get(x) == "noise"
                     )
@@ -305,7 +295,7 @@ class Snrs:
                     size = sum(
                         abs(e) for x, e in ratio.as_powers_dict().items() if roles[x] != "noise"
                     )
-                    key = frozenset(symbols_in(ratio) & signal or symbols_in(ratio)), True
+                    key = frozenset(symbols_in(ratio) & signal or symbols_in(ratio))
                     best[key][ratio] = min(best[key].get(ratio, (*rank, size)), (*rank, size))
         chosen = {
             x: rank for own in best.values() for x, rank in own.items() if rank == min(own.values())
@@ -382,7 +372,7 @@ class Snrs:
 
     def _link(self, found: Expr, roles: Roles) -> tuple[str, str]:
         """The two nodes of a product and the evidence, or no nodes and what is unclear."""
-        own = {roles[x]: x for x in ordered(symbols_in(found))}
+        own = _by_role(found, roles)
         if gain := own.get("gain"):
             name = self.spelling(gain)
             if link := link_of(gain):
@@ -411,32 +401,27 @@ class Snrs:
         is_uniform = len(forms) == len(letters) == 1 and not any(map(self.node_of, placed - gains))
         return [x.xreplace({hole: y}) for x in forms for y in ordered(gains - placed) if is_uniform]
 
-    def _oddity(self, found: Expr, ends: str, products: Sequence[Expr], roles: Roles) -> str:
+    def _oddity(
+        self, found: Expr, ends: str, products: Sequence[Expr], roles: Roles, is_one_relay: bool
+    ) -> str:
         """What sets a product apart from an SNR of its link, as a slip of the pen would."""
-
-        def by_role(each: Expr) -> dict[str, Symbol]:
-            return {roles[x]: x for x in ordered(symbols_in(each))}
-
-        own = by_role(found)
+        own = _by_role(found, roles)
         if not (gain := own.get("gain")):
             return ""
         named = [own[x] for x in ("power", "noise") if x in own]
         nodes = [
             node for x in named if self.spelling(x).sub.isalpha() and (node := self.node_of(x))
         ]
-        is_one_relay = (
-            len({*re.findall(r"\d", "".join(self._link(x, roles)[0] for x in products))}) < 2
-        )
         if is_one_relay and (len({*nodes}) < len(nodes) or not {*nodes} <= {*ends}):
             return (
                 f"the power and the noise of {self.latex(found)} are not those of its link's ends"
             )
         for other in products:
-            peer = by_role(other).get("gain")
+            peer = _by_role(other, roles).get("gain")
             if peer and self.spelling(peer).base == self.spelling(gain).base:
                 if abs(found.as_powers_dict()[gain]) < abs(other.as_powers_dict()[peer]):
                     return f"{self.spelling(gain)} lacks the square that {self.spelling(peer)} has"
-                if "noise" in by_role(other) and "noise" not in own:
+                if "noise" in _by_role(other, roles) and "noise" not in own:
                     return f"{self.latex(found)} lacks the noise that {self.latex(other)} has"
         return ""
 
@@ -497,6 +482,10 @@ class Snrs:
             self._terms.source.note(
                 at, "snr-name", f"{self.latex(found)} is read as the SNR {snr}."
             )
+
+
+def _by_role(found: Expr, roles: Roles) -> dict[str, Symbol]:
+    return {roles[x]: x for x in ordered(symbols_in(found))}
 
 
 def _triangle(products: Sequence[Expr], roles: Roles) -> dict[Expr, str]:

@@ -16,7 +16,7 @@ from diamond_sym.reading.latex.syntax.words import DISPLAY
 
 MAX_MARKS = 100_000
 INLINE = "$"
-_MOST_LISTED = 40
+MOST_LISTED = 40
 
 _MARK = re.compile(
     r"\\(?P<what>begin|end|label)\s*\{(?P<name>[^{}]*)\}|\\[a-zA-Z]+|\\.|\$\$?|\n[ \t]*\n"
@@ -39,6 +39,11 @@ class Block:
     parent: Block | None
     end: int | None = None
     labels: list[str] = field(default_factory=list)
+
+    @property
+    def all_labels(self) -> list[str]:
+        """Its own, and then those of the environment round it."""
+        return self.labels + (self.parent.labels if self.parent else [])
 
     @property
     def environments(self) -> list[Block]:
@@ -278,7 +283,7 @@ class Outline:
                 f"{name}: {problem or 'there is nothing to read.'} From line 1 on, the file has no "
                 r"displayed formulas, such as \begin{align} ... \end{align}."
             )
-        listed = [self._described(block) for block in candidates[:_MOST_LISTED]]
+        listed = [self._described(block) for block in candidates[:MOST_LISTED]]
         listed += [f"  and {len(candidates) - len(listed)} more"] * (len(candidates) > len(listed))
         advice = f"Name one or more of these, as {name}:LABEL or {name}:LINE,LINE"
         return InputError("\n".join([f"{name}: {problem}", advice, *listed]))

@@ -102,10 +102,19 @@ class Paper:
         return found
 
     @cached_property
+    def stated(self) -> list[Statement]:
+        """The statements of all its formulas."""
+        return [each for formula in self.formulas for each in formula.statements]
+
+    @cached_property
+    def names(self) -> set[Name]:
+        """The symbols and functions in those."""
+        return {name for each in self.stated for name in each.names}
+
+    @cached_property
     def functions(self) -> set[Name]:
         """The names that are defined anywhere as in `f(x) = ...`."""
-        every = (each for formula in self.formulas for each in formula.statements)
-        return {each.names[0] for each in every if defines_function(each.lexemes)}
+        return {each.names[0] for each in self.stated if defines_function(each.lexemes)}
 
     @cached_property
     def sentences(self) -> list[Sentence]:
