@@ -60,7 +60,7 @@ _MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
-assert status == 0 or (status == 1 and "audit" in sys.argv)  # an audit may find faults
+assert status == 0 or (status == 1 and sys.argv[-1].endswith(".tex"))  # the paper has faults
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
